@@ -1,0 +1,89 @@
+"""What a run, a table or a logger's series comes down to, before it is turned into Rn and Cf."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from tankdaq.app.rig.model import Corrections, Tank, Uncertainty
+
+if TYPE_CHECKING:
+    from tankdaq.app.analysis.frame_tare import FrameTare
+    from tankdaq.app.analysis.step_means import StepMeans
+    from tankdaq.app.analysis.weight_sets import WeightSet
+
+Term = Literal[
+    "scatter",
+    "repeatability",
+    "weights",
+    "calibration fit",
+    "zero drift",
+    "tare",
+    "speed meter",
+    "temperature",
+    "dimensions",
+]
+
+
+class Error(NamedTuple):
+    """How one standard uncertainty of one independent input moves a measurement, with its sign.
+
+    Measurements that name the same `source` share that error, in one file or across files.
+    Errors of one `ensemble` rest on one estimate of variance, so they count together for `dof`.
+    """
+
+    term: Term
+    source: str
+    dof: float = math.inf
+    force_n: float = 0.0
+    speed_m_s: float = 0.0
+    temperature_c: float = 0.0
+    length_m: float = 0.0
+    draft_m: float = 0.0
+    ensemble: str = ""
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """The plate's own drag at one speed; or, from a table of results, Rn and Cf as given."""
+
+    test: str
+    surface: str
+    speed_m_s: float | None = None
+    force_n: float | None = None  # Rf, after the tare
+    tare_n: float | None = None
+    temperature_c: float | None = None
+    length_m: float | None = None
+    draft_m: float | None = None  # the half girth, where that was measured
+    rn: float | None = None
+    cf: float | None = None
+    start_s: float | None = None
+    end_s: float | None = None
+    step: int | None = None
+    rpm: float | None = None
+    rejected: bool = False
+    flags: tuple[str, ...] = ()
+    errors: tuple[Error, ...] = ()  # none: the uncertainty is unknown
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """One input, measured."""
+
+    name: str
+    kind: Literal["run", "table", "series"]
+    measurements: tuple[Measurement, ...]
+    water: Literal["fresh", "sea"] = "fresh"
+    thickness_m: float | None = None
+    tank: Tank = field(default_factory=Tank)
+    corrections: Corrections = field(default_factory=Corrections)
+    uncertainty: Uncertainty = field(default_factory=Uncertainty)
+    simulated: bool = False
+    started_utc: str | None = None
+    sha256: str | None = None
+    warnings: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()  # inputs that took a default, in words
+    particulars: Mapping[str, str] = field(default_factory=dict)  # label and text, for the report
+    steps: tuple["StepMeans", ...] = ()
+    calibrations: tuple["WeightSet", ...] = ()
+    tare: "FrameTare | None" = None

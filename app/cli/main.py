@@ -1,0 +1,103 @@
+"""The `tankdaq` command: picks the subcommand and turns failures into a sentence and a status."""
+
+import importlib
+import importlib.util
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from tankdaq.app.errors import FaultError
+
+# Each is a module here with a function `command`, and imports heavy packages inside it.
+COMMANDS = (
+    *("window", "demo", "run", "replay"),
+    *("reduce", "calibrate", "report", "forecast", "recover", "redecode"),
+    *("ports", "monitor", "decode", "sim"),
+    *("line", "hull", "roughness", "scale", "examples"),
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from tankdaq.app.version import software
+
+        print(software())
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Flat-plate friction tests in a circulating water tank.
+
+    With no command, or with a rig or run file, tankdaq opens its window.
+    """
+
+
+def _build(names: Sequence[str]) -> typer.Typer:
+    cli = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    cli.callback()(_options)
+    for name in names:
+        if importlib.util.find_spec(f"tankdaq.app.cli.{name}"):
+            cli.command(name)(importlib.import_module(f"tankdaq.app.cli.{name}").command)
+    return cli
+
+
+def _with_command(arguments: list[str]) -> list[str]:
+    """`tankdaq` and `tankdaq FILE` open the window; a mistyped command stays an error."""
+    if not arguments:
+        return ["window"]
+    first = arguments[0]
+    is_file = first not in COMMANDS and not first.startswith("-") and set(first) & set("./\\")
+    return ["window", *arguments] if is_file else arguments
+
+
+def _tolerate_narrow_consoles() -> None:
+    # A Windows console or pipe may lack ° or Japanese; that must not end a run.
+    for stream in (sys.stdin, sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"tankdaq: {message}", file=sys.stderr)
+    return status
+
+
+def execute(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit status."""
+    arguments = _with_command(list(arguments))
+    names = arguments[:1] if arguments[0] in COMMANDS else COMMANDS
+    try:
+        _build(names)(arguments, prog_name="tankdaq")
+    except SystemExit as done:
+        return done.code if isinstance(done.code, int) else int(done.code is not None)
+    except FaultError as fault:
+        return _fail(str(fault), 1)
+    except ValueError as error:
+        return _fail(str(error), 2)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        return _fail(f"{where}{error.strerror or error}.", 2)
+    except Exception as error:
+        if os.environ.get("TANKDAQ_DEBUG"):
+            raise
+        return _fail(f"unexpected {error!r}. Set TANKDAQ_DEBUG=1 to see where it happened.", 1)
+    return 0
+
+
+def main() -> None:
+    _tolerate_narrow_consoles()
+    sys.exit(execute(sys.argv[1:]))

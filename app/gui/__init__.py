@@ -1,0 +1,3 @@
+"""The window. Only this package imports Qt."""
+
+__all__: list[str] = []

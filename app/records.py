@@ -1,0 +1,72 @@
+"""What a run consists of, whether it is live, in the journal or in its file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+StepKind = Literal["mount", "zero", "weight", "tare", "plate"]
+
+EventKind = Literal[
+    "lost",  # `source` stopped delivering at this time
+    "back",  # `source` delivers again, and may have re-zeroed
+    "restarted",  # `source` announced a restart, and may have re-zeroed
+    "suspended",  # the PC slept or the program stood still, from this time
+    "resumed",  # ... until this time; also where an interrupted test was continued
+    "notice",  # a decoder's remark
+    "note",  # the operator's text
+    "weighed",  # `text` is the plate's immersed weight in grams, "FORE AFT"
+    "skipped",  # `text` is the index of the plan's item that was left out
+    "added",  # `text` is an rpm added to the plan
+    "rejected",  # `text` is a step's number
+    "restored",  # `text` is a step's number
+    "changed",  # `text` says what an analyst changed before saving under this name
+    "fault",  # `text` says why the recording stopped
+    "closed",  # the run ended in good order; without it, the run was interrupted
+]
+
+
+@dataclass(frozen=True)
+class Header:
+    rig_text: str
+    started_utc: str  # ISO 8601; time_s counts from here on a monotonic clock
+    software: str
+    simulated: bool
+    # JSON copies of an earlier "calibration" and "tare", so that the run stands alone.
+    earlier: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Step:
+    """One finished step. It began at `began_s`, settled, and was measured over [start_s, end_s)."""
+
+    number: int  # from 1
+    kind: StepKind
+    nominal: float | None  # grams for a weight, rpm for tare and plate
+    began_s: float
+    start_s: float
+    end_s: float
+    rejected: bool = False
+    note: str = ""
+    mounted: Literal["", "frame", "plate"] = ""  # for a mount
+    plan_index: int | None = None  # the plan's item that it fulfils
+    flags: tuple[str, ...] = ()  # how it ended, such as "target_missed"
+    typed: Mapping[str, float] = field(default_factory=dict)  # by role, for manual channels
+
+
+@dataclass(frozen=True)
+class Event:
+    time_s: float
+    kind: EventKind
+    source: str = ""  # an instrument's name
+    text: str = ""
+
+
+class Samples(NamedTuple):
+    """One channel's samples as decoded, in order of time."""
+
+    time_s: NDArray[np.float64]
+    value: NDArray[np.float64]
+    status: NDArray[np.uint8]

@@ -1,0 +1,3 @@
+"""Figures, exports and reports."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The journal and the run file."""
+
+__all__: list[str] = []

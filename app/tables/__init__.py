@@ -1,0 +1,3 @@
+"""The one reader of users' tables and logs."""
+
+__all__: list[str] = []

@@ -1,0 +1,80 @@
+"""What every decoder is: bytes in, readings out, and no I/O."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from enum import IntFlag
+from typing import ClassVar, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict
+
+
+class Status(IntFlag):
+    """A sample's status, as stored in run files. Its value is NaN under `OVERLOAD`."""
+
+    OK = 0
+    UNSTABLE = 1  # normal under drag; the value counts
+    OVERLOAD = 2  # at the stop, over or under range, or clipped
+    DOUBTFUL = 4  # decoded, but left out of means: low correlation or a spike
+
+
+@dataclass(slots=True)
+class Batch:
+    """What one chunk of bytes completed. `values` and `status` match, channel by channel."""
+
+    values: dict[str, list[float] | NDArray[np.float64]] = field(default_factory=dict)
+    status: dict[str, list[int] | NDArray[np.uint8]] = field(default_factory=dict)
+    frames: int = 0  # well-formed frames, readings or not
+    rejected: int = 0  # bad frames
+    restarted: bool = False  # the instrument announced a restart, and may have re-zeroed
+    notices: list[str] = field(default_factory=list)  # sentences for the operator, each said once
+
+
+@dataclass(frozen=True)
+class LineSettings:
+    baud: int = 9600
+    bytesize: int = 8
+    parity: Literal["N", "E", "O"] = "N"
+    stopbits: float = 1
+
+
+class Settings(BaseModel):
+    """A driver's own keys in the rig file."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Decoder(ABC):
+    """One connection to one instrument. A new connection gets a new decoder.
+
+    The readings depend on the bytes alone, never on how they were split or on what was sent,
+    so that recorded bytes decode to the same values again.
+    """
+
+    settings_model: ClassVar[type[Settings]] = Settings
+    factory_line: ClassVar[LineSettings] = LineSettings()
+
+    def __init__(self, settings: Settings, *, mid_stream: bool) -> None:
+        """With `mid_stream`, as on a live link, the first bytes may be the end of a frame."""
+        self.settings = settings
+
+    @abstractmethod
+    def channels(self) -> dict[str, str]:
+        """Each channel's name and its unit, which never changes."""
+
+    @abstractmethod
+    def feed(self, data: bytes) -> Batch:
+        """Decode what `data` completes. Never raises on bad bytes."""
+
+    def finish(self) -> Batch:
+        """Decode what is held back, at the end of a file."""
+        return Batch()
+
+    def request(self, elapsed_s: float) -> bytes:
+        """The bytes to send now, `elapsed_s` after the port was opened; usually none."""
+        return b""
+
+    def farewell(self) -> bytes:
+        """The bytes to send before the port is closed."""
+        return b""

@@ -1,0 +1,3 @@
+"""Measurements to results: water, Rn and Cf, corrections, fits, lines, theory."""
+
+__all__: list[str] = []

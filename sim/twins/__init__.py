@@ -1,0 +1,3 @@
+"""Simulated instruments, one per driver."""
+
+__all__: list[str] = []
