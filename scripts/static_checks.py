@@ -30,7 +30,7 @@ def main() -> int:
         copy_sources(Path(stage))
         cache = os.environ.get("MYPY_CACHE_DIR", str(ROOT / ".mypy_cache"))
         commands = (
-            ["-m", "mypy", "--cache-dir", cache, "tankdaq", "scripts", "benchmarks"],
+            ["-m", "mypy", "--cache-dir", cache, "."],
             ["-c", LINT_IMPORTS, "--no-cache"],
         )
         return max([subprocess.call([sys.executable, *words], cwd=stage) for words in commands])
