@@ -1,0 +1,224 @@
+"""Friction lines: the mean Cf of a plate against Rn, each with its range and source."""
+
+import difflib
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from types import MappingProxyType
+from typing import Any, cast, overload
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+from numpy.typing import NDArray
+
+from tankdaq.reduction.values import Array, Values, positive, unwrap
+
+
+def format_rn(rn: float) -> str:
+    """`5e5` or `1.28e6`, as engineers write it."""
+    mantissa, _, exponent = f"{rn:.2e}".partition("e")
+    return f"{float(mantissa):g}e{int(exponent)}" if exponent else mantissa
+
+
+@dataclass(frozen=True)
+class Line:
+    """A friction line. It is meant for Rn from `rn_min` to `rn_max`, and extrapolates beyond."""
+
+    name: str
+    label: str
+    formula: str
+    source: str
+    rn_min: float
+    rn_max: float
+    equation: Callable[[Array], Array] = field(repr=False, compare=False)
+
+    def cf(self, rn: Values) -> Values:
+        """Cf at Rn, in or out of range; NaN where the formula has no positive value."""
+        reynolds = np.asarray(rn, dtype=float)
+        with np.errstate(all="ignore"):
+            cf = self.equation(np.where(np.isfinite(reynolds) & (reynolds > 0), reynolds, np.nan))
+        return cast(Values, unwrap(np.where(np.isfinite(cf) & (cf > 0), cf, np.nan)))
+
+    @overload
+    def covers(self, rn: float) -> bool: ...
+    @overload
+    def covers(self, rn: Array) -> NDArray[np.bool_]: ...
+    def covers(self, rn: float | Array) -> Any:
+        inside = (np.asarray(rn) >= self.rn_min) & (np.asarray(rn) <= self.rn_max)
+        return inside if inside.ndim else bool(inside)
+
+    def range_warnings(self, rn: float | Array) -> list[str]:
+        """A sentence if any of `rn` lies outside the line's range."""
+        reynolds = np.atleast_1d(rn)
+        outside = reynolds[~self.covers(reynolds)]
+        if not outside.size:
+            return []
+        more = f" (and {outside.size - 1} more)" if outside.size > 1 else ""
+        return [
+            f"Rn {format_rn(outside[0])}{more} is outside the range of the line {self.name}, "
+            f"{format_rn(self.rn_min)} to {format_rn(self.rn_max)}; its Cf is extrapolated."
+        ]
+
+
+def _log_power(a: float, offset: float, n: float, rn: Array) -> Array:
+    base = np.log10(rn) - offset
+    return np.where(base > 0, a / base**n, np.nan)
+
+
+def _power(a: float, n: float, rn: Array) -> Array:
+    return a * rn**-n
+
+
+def _schoenherr(rn: Array) -> Array:
+    # Newton's method in w = ln(1/√Cf). The equation is convex there, so it cannot miss.
+    target, slope = np.log10(rn), 2 / math.log(10)
+    w = np.log(np.maximum(3 * target - 2, 1))
+    for _ in range(8):
+        term = 0.242 * np.exp(w)
+        w = w - (term + slope * w - target) / (term + slope)
+    return np.exp(-2 * w)
+
+
+def _transitional(rn: Array) -> Array:
+    return np.where(rn < 5e5, _power(1.328, 0.5, rn), _log_power(0.455, 0, 2.58, rn) - 1700 / rn)
+
+
+def _grigson(rn: Array) -> Array:
+    z = np.log10(np.log10(rn))
+    low = polyval(z, [2.98651, -10.8843, 5.15283])
+    high = polyval(z, [-9.57459, 26.6084, -30.8285, 10.8914])
+    return np.asarray(10 ** np.where(rn < 1e7, low, high))
+
+
+def _katsui_2005(rn: Array) -> Array:
+    log_rn = np.log10(rn)
+    return np.asarray(0.0066577 / (log_rn - 4.3762) ** (0.042612 * log_rn + 0.56725))
+
+
+def power_line(
+    a: float,
+    n: float,
+    name: str = "own",
+    *,
+    label: str | None = None,
+    source: str = "your own A and n",
+    rn_min: float = 1e3,
+    rn_max: float = 1e10,
+) -> Line:
+    """Cf = A/(log₁₀Rn − 2)ⁿ, the form in which a plate test is reported."""
+    positive(a, "A")
+    if not math.isfinite(n):
+        raise ValueError(f"n must be a finite number, not {n}.")
+    formula = f"{a:.6g}/(log Rn − 2)^{n:.6g}"
+    return Line(name, label or name, formula, source, rn_min, rn_max, partial(_log_power, a, 2, n))
+
+
+def fully_rough_line(length_over_ks: float) -> Line:
+    """Cf = (1.89 + 1.62·log₁₀(L/ks))^−2.5 for sand roughness ks, L/ks from 1e2 to 1e6.
+
+    After Prandtl and Schlichting. The range starts where ks is 70 wall units, by the mean shear.
+    """
+    if not (math.isfinite(length_over_ks) and length_over_ks > 1):
+        raise ValueError("The sand roughness ks must be above zero and less than the length.")
+    cf = (1.89 + 1.62 * math.log10(length_over_ks)) ** -2.5
+    rn_min = 70 * length_over_ks / math.sqrt(cf / 2)
+    return Line(
+        "fully-rough",
+        f"Fully rough, L/ks = {format_rn(length_over_ks)}",
+        "(1.89 + 1.62·log(L/ks))^−2.5",
+        "Prandtl and Schlichting",
+        rn_min,
+        max(1e10, 10 * rn_min),
+        partial(_power, cf, 0),
+    )
+
+
+def _log_line(
+    name: str, label: str, source: str, a: float, offset: float, n: float, rn: tuple[float, float]
+) -> Line:
+    base = f"(log Rn − {offset:g})" if offset else "(log Rn)"
+    return Line(name, label, f"{a:g}/{base}^{n:g}", source, *rn, partial(_log_power, a, offset, n))
+
+
+def _prandtl(name: str, a: float) -> Line:
+    formula = f"{a:g}·Rn^−0.2"
+    return Line(name, f"Prandtl {a:g}", formula, "Prandtl", 5e5, 1e7, partial(_power, a, 0.2))
+
+
+_KAGOSHIMA = "Nakayama and Narasako"
+_TURBULENT = (1e5, 1e10)
+
+_ALL = (
+    _log_line("kagoshima-smooth", "Kagoshima, smooth", _KAGOSHIMA, 0.047, 2, 1.68, (2e5, 9e5)),
+    _log_line("kagoshima-rough", "Kagoshima, rough", _KAGOSHIMA, 0.0077, 2, 0.20, (2e5, 9e5)),
+    _log_line("kyushu", "Kyushu", "Ueno", 0.173, 2, 2.55, (1e5, 1e7)),
+    Line(
+        "schoenherr", "Schoenherr", "0.242/√Cf = log(Rn·Cf)", "Schoenherr", *_TURBULENT, _schoenherr
+    ),
+    _log_line("hughes", "Hughes", "Hughes", 0.066, 2.03, 2, _TURBULENT),
+    _log_line("ittc57", "ITTC-1957", "ITTC, a ship correlation line", 0.075, 2, 2, _TURBULENT),
+    Line(
+        "katsui-2005",
+        "Katsui, closed formula",
+        "0.0066577/(log Rn − 4.3762)^(0.042612·log Rn + 0.56725)",
+        "Katsui et al.",
+        1e6,
+        7e9,
+        _katsui_2005,
+    ),
+    Line("grigson", "Grigson", "log Cf polynomial in log log Rn", "Grigson", 2e5, 6e9, _grigson),
+    Line(
+        "blasius", "Blasius, laminar", "1.328/√Rn", "Blasius", 1e3, 5e5, partial(_power, 1.328, 0.5)
+    ),
+    Line(
+        "transitional",
+        "Transitional",
+        "0.455/(log Rn)^2.58 − 1700/Rn; Blasius below 5e5",
+        "Prandtl and Schlichting",
+        1e3,
+        1e9,
+        _transitional,
+    ),
+    _prandtl("prandtl", 0.074),
+    _prandtl("prandtl-072", 0.072),
+    _log_line(
+        "prandtl-schlichting",
+        "Prandtl-Schlichting",
+        "Prandtl and Schlichting",
+        0.455,
+        0,
+        2.58,
+        (1e5, 1e9),
+    ),
+    _log_line("wieghardt", "Wieghardt", "Wieghardt", 0.52, 0, 2.685, _TURBULENT),
+    _log_line("schultz-grunow", "Schultz-Grunow", "Schultz-Grunow", 0.427, 0.407, 2.64, (1e6, 1e9)),
+)
+
+LINES: Mapping[str, Line] = MappingProxyType({line.name: line for line in _ALL})
+
+
+def _spelling(name: str) -> str:
+    return "".join(filter(str.isalnum, name.casefold()))
+
+
+_BY_SPELLING = {_spelling(name): line for name, line in LINES.items()} | {
+    "laminar": LINES["blasius"],
+    "ittc": LINES["ittc57"],
+    "ittc1957": LINES["ittc57"],
+    "attc": LINES["schoenherr"],
+    "powerlaw": LINES["prandtl"],
+}
+
+
+def find_line(name: str) -> Line:
+    """The line of that name, in any letter case and with or without hyphens."""
+    spelling = _spelling(name)
+    if spelling in _BY_SPELLING:
+        return _BY_SPELLING[spelling]
+    nearest = difflib.get_close_matches(spelling, _BY_SPELLING, n=1)
+    if nearest:
+        hint = f"did you mean {_BY_SPELLING[nearest[0]].name}?"
+    else:
+        hint = f"use one of {', '.join(LINES)}."
+    raise ValueError(f"There is no line {name!r}; {hint}")
