@@ -1,6 +1,6 @@
 """What a run consists of, whether it is live, in the journal or in its file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -70,3 +70,14 @@ class Samples(NamedTuple):
     time_s: NDArray[np.float64]
     value: NDArray[np.float64]
     status: NDArray[np.uint8]
+
+    @classmethod
+    def joined(cls, blocks: Sequence["Samples"]) -> "Samples":
+        if not blocks:
+            return cls(np.empty(0), np.empty(0), np.empty(0, np.uint8))
+        if len(blocks) == 1:
+            return blocks[0]
+        return cls(*(np.concatenate(column) for column in zip(*blocks, strict=True)))
+
+    def part(self, rows: slice) -> "Samples":
+        return Samples(self.time_s[rows], self.value[rows], self.status[rows])

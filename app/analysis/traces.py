@@ -1,0 +1,82 @@
+"""Samples averaged into short bins of the run's clock. All statistics work on these.
+
+A bin's figures depend on its own samples alone, so a live run, which sees samples chunk by chunk
+and forgets them, gets the very numbers that the file gives later.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tankdaq.app.records import Samples
+from tankdaq.drivers.base import Status
+
+BINS_PER_S = 20
+
+
+class Trace(NamedTuple):
+    """The bins that hold a sample. `value`, `low` and `high` are NaN where none of them counts."""
+
+    time_s: NDArray[np.float64]  # the bin's middle
+    value: NDArray[np.float64]
+    low: NDArray[np.float64]
+    high: NDArray[np.float64]
+    overloaded: NDArray[np.bool_]
+
+    @classmethod
+    def joined(cls, traces: Sequence["Trace"]) -> "Trace":
+        if not traces:
+            return cls(np.empty(0), np.empty(0), np.empty(0), np.empty(0), np.empty(0, np.bool_))
+        return cls(*(np.concatenate(column) for column in zip(*traces, strict=True)))
+
+    def between(self, start_s: float, end_s: float) -> "Trace":
+        first, last = self.time_s.searchsorted((start_s, end_s))
+        return self._make(column[first:last] for column in self)
+
+    def valid(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Times and values of the bins that have a value."""
+        good = ~np.isnan(self.value)
+        return self.time_s[good], self.value[good]
+
+
+def bin_edge_s(time_s: float) -> float:
+    """The last edge between bins at or before `time_s`."""
+    return math.floor(time_s * BINS_PER_S) / BINS_PER_S
+
+
+def _binned(samples: Samples) -> Trace:
+    index = np.floor(samples.time_s * BINS_PER_S)
+    starts = np.concatenate(([0], np.flatnonzero(index[1:] != index[:-1]) + 1))
+    counts = ((samples.status & Status.DOUBTFUL.value) == 0) & np.isfinite(samples.value)
+    values = np.where(counts, samples.value, np.nan)
+    totals = np.add.reduceat(np.where(counts, values, 0.0), starts)
+    sizes = np.add.reduceat(counts, starts, dtype=np.int64)
+    low, high = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
+    # Equal samples must give that very value, or rounding would pass for a signal.
+    means = np.where(low < high, totals / np.maximum(sizes, 1), low)
+    overloaded = (np.bitwise_or.reduceat(samples.status, starts) & Status.OVERLOAD.value) != 0
+    return Trace((index[starts] + 0.5) / BINS_PER_S, means, low, high, overloaded)
+
+
+class Binner:
+    """Holds back the samples of a bin until no more can fall into it."""
+
+    def __init__(self) -> None:
+        self._held = Samples.joined(())
+
+    def add(self, samples: Samples, complete_s: float) -> Trace:
+        """The bins that end by `complete_s`, before which no further sample will be dated."""
+        held = Samples.joined((self._held, samples)) if len(self._held.time_s) else samples
+        open_bin = np.floor(complete_s * BINS_PER_S)
+        ready = int((held.time_s * BINS_PER_S).searchsorted(open_bin))
+        self._held = held.part(slice(ready, None))
+        return _binned(held.part(slice(ready))) if ready else Trace.joined(())
+
+
+def trace_of(blocks: Iterable[Samples]) -> Trace:
+    binner = Binner()
+    parts = [binner.add(block, block.time_s[-1]) for block in blocks if len(block.time_s)]
+    return Trace.joined([*parts, binner.add(Samples.joined(()), math.inf)])
