@@ -1,0 +1,83 @@
+"""The tank with its instruments, in virtual time and without I/O."""
+
+from collections.abc import Mapping
+
+from tankdaq.sim.faults import Faults, Wire
+from tankdaq.sim.rig_file import rig_text
+from tankdaq.sim.scenario import Scenario, random_stream
+from tankdaq.sim.tank import TICKS_PER_S, Tank, check_duration, whole_ticks
+from tankdaq.sim.twins.base import Twin
+from tankdaq.sim.twins.catalogue import BALANCES, METERS
+
+MIN_SPEED, MAX_SPEED = 0.1, 1000.0
+
+
+def _choose(kind: str, name: str, twins: Mapping[str, type[Twin]]) -> type[Twin]:
+    if name.lower() not in twins:
+        raise ValueError(f"There is no simulated {kind} {name!r}; choose from {', '.join(twins)}.")
+    return twins[name.lower()]
+
+
+class Bench:
+    """Two instruments, `balance` and `meter`, on one tank.
+
+    With `polled`, a balance that can be asked for readings sends none until it is.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        seed: int = 0,
+        balance: str = "and",
+        meter: str = "nmea",
+        *,
+        polled: bool = False,
+    ) -> None:
+        self.tank = Tank(scenario, seed)
+        self.time_s = 0.0
+        start = self.tank.signals
+        self.twins = {
+            "balance": _choose("balance", balance, BALANCES)(scenario, seed, start, not polled),
+            "meter": _choose("meter", meter, METERS)(scenario, seed, start, True),
+        }
+        self._wires = {
+            name: Wire(twin, random_stream(seed, f"wire {name}"))
+            for name, twin in self.twins.items()
+        }
+        self.faults = Faults(self._wires)
+        self._ticks = 0
+        self._speed = 1.0
+
+    @property
+    def speed(self) -> float:
+        """The tank's seconds in one of `time_s`. Frames keep their rate, and carry means."""
+        return self._speed
+
+    @speed.setter
+    def speed(self, speed: float) -> None:
+        if not MIN_SPEED <= speed <= MAX_SPEED:
+            raise ValueError(f"The speed must be {MIN_SPEED:g} to {MAX_SPEED:g}, not {speed:g}.")
+        self._speed = speed
+
+    def advance(self, seconds: float) -> list[tuple[float, str, bytes]]:
+        """Let time pass, and return each chunk's arrival time, instrument and bytes, in order."""
+        check_duration(seconds)
+        self.time_s += seconds
+        first, self._ticks = self._ticks + 1, whole_ticks(self.time_s)
+        # Rounding in the sum of slices must not leave the clock behind an arrival.
+        self.time_s = max(self.time_s, self._ticks / TICKS_PER_S)
+        chunks = []
+        for tick in range(first, self._ticks + 1):
+            signals = self.tank.advance(self._speed / TICKS_PER_S)
+            for name, wire in self._wires.items():
+                if data := wire.tick(tick, signals):
+                    chunks.append((tick / TICKS_PER_S, name, data))
+        return chunks
+
+    def answer(self, instrument: str, data: bytes) -> bytes:
+        """Send bytes to an instrument, and return what it replies at once."""
+        return self._wires[instrument].answer(data)
+
+    def rig_text(self, ports: Mapping[str, str] | None = None) -> str:
+        """The rig file of an operator at this bench. It holds none of the true values."""
+        return rig_text(self.tank.scenario, self.twins, ports, self._speed)

@@ -1,0 +1,128 @@
+"""What can go wrong between an instrument and the PC, each behind a switch."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from tankdaq.sim.tank import TICKS_PER_S, Signals
+from tankdaq.sim.twins.base import Twin
+
+FAULTS = {
+    "split": "every frame arrives in two pieces",
+    "partial-line": "the next frame loses its beginning (once)",
+    "noise": "a burst of noise damages about one frame in five",
+    "bad-checksum": "every checksum is wrong",
+    "overload": "the balance reports an overload",
+    "unit": "the balance changes to another unit",
+    "endless-line": "digits pour in, and no line ends",
+    "wrong-baud": "the bytes are garbled, as at a wrong baud rate",
+    "silence": "the port stays open and nothing comes",
+    "restart": "the instrument restarts, and a balance takes its load as zero (once)",
+    "unplug": "the cable is pulled",
+}
+_OF_ANY_WIRE = frozenset({"split", "silence", "restart", "unplug"})
+_OF_FRAMES = frozenset({"partial-line", "noise", "endless-line", "wrong-baud"})
+_DEAD = frozenset({"silence", "unplug"})
+# A receiver that samples too fast sees long runs of equal bits.
+_MISREAD_BYTES = np.frombuffer(
+    bytes.fromhex("00 06 18 1e 60 66 78 7e 80 86 98 9e e0 e6 f8 fe"), "u1"
+)
+_BOOT_TICKS = 5 * TICKS_PER_S
+_BOOT_TICKS_WITH_BANNER = TICKS_PER_S
+
+
+class Wire:
+    """One twin's cable: everything that it sends and hears passes through the faults."""
+
+    def __init__(self, twin: Twin, random: np.random.Generator) -> None:
+        self.twin = twin
+        self.faults = twin.faults
+        self.possible = _OF_ANY_WIRE | twin.own_faults
+        if twin.checks_frames:
+            self.possible |= _OF_FRAMES
+        self._random = random
+        self._late = b""
+        self._boot_ticks = 0
+
+    def tick(self, tick: int, signals: Signals) -> bytes:
+        self.twin.signals = signals
+        if not (self.faults or self._late):
+            return self.twin.stream(tick)
+        if "restart" in self.faults:
+            return self._carry(self._boot())
+        if "endless-line" in self.faults:
+            return self._carry(b"1234567890" * 100)
+        return self._carry(self.twin.stream(tick))
+
+    def answer(self, data: bytes) -> bytes:
+        if self.faults & {*_DEAD, "restart", "endless-line"}:
+            return b""
+        if "wrong-baud" in self.faults:
+            return b""  # it cannot understand the host either
+        return self._carry(self.twin.answer(data))
+
+    def _boot(self) -> bytes:
+        if not self._boot_ticks:
+            self._boot_ticks = _BOOT_TICKS_WITH_BANNER if self.twin.banner else _BOOT_TICKS
+        self._boot_ticks -= 1
+        if self._boot_ticks:
+            return b""
+        self.faults.discard("restart")
+        self.twin.restart()
+        return self.twin.banner
+
+    def _carry(self, data: bytes) -> bytes:
+        late, self._late = self._late, b""
+        if self.faults & _DEAD:
+            return b""
+        if len(data) < 2:
+            return late + data
+        if "partial-line" in self.faults:
+            self.faults.discard("partial-line")
+            data = data[min(5, len(data) - 1) :]
+        if "noise" in self.faults and self._random.random() < 0.2:
+            at = self._random.integers(len(data))
+            burst = self._random.integers(0x80, 0x100, 3, np.uint8).tobytes()
+            data = data[:at] + burst + data[at + 1 :]
+        if "wrong-baud" in self.faults:
+            data = self._random.choice(_MISREAD_BYTES, 2 * len(data)).tobytes()
+        if "split" in self.faults and len(data) > 1:
+            at = self._random.integers(1, len(data))
+            data, self._late = data[:at], data[at:]
+        return late + data
+
+
+class Faults:
+    """The switches of a bench, by instrument and by a name from `FAULTS`."""
+
+    def __init__(self, wires: Mapping[str, Wire]) -> None:
+        self._wires = wires
+
+    def switch(self, instrument: str, fault: str, on: bool = True) -> None:
+        """`partial-line` and `restart` happen once and then switch themselves off."""
+        wire = self._wire(instrument)
+        if fault not in wire.possible:
+            raise ValueError(
+                f"The simulated {instrument} ({wire.twin.driver}) has no fault {fault!r}; "
+                f"choose from {', '.join(self.possible(instrument))}."
+            )
+        if on:
+            wire.faults.add(fault)
+        else:
+            wire.faults.discard(fault)
+
+    def clear(self) -> None:
+        for wire in self._wires.values():
+            wire.faults.clear()
+
+    def active(self, instrument: str) -> frozenset[str]:
+        return frozenset(self._wire(instrument).faults)
+
+    def possible(self, instrument: str) -> list[str]:
+        return [fault for fault in FAULTS if fault in self._wire(instrument).possible]
+
+    def _wire(self, instrument: str) -> Wire:
+        if instrument not in self._wires:
+            names = " or ".join(self._wires)
+            raise ValueError(f"There is no instrument {instrument!r}; choose {names}.")
+        return self._wires[instrument]

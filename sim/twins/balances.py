@@ -1,0 +1,125 @@
+"""Laboratory balances that send a line of text for each reading."""
+
+from abc import abstractmethod
+from functools import cached_property
+
+from tankdaq.sim.twins.base import GRAMS_PER_UNIT, ForceTwin
+
+
+class TextBalance(ForceTwin):
+    """Streams ten readings a second, or waits to be asked."""
+
+    @abstractmethod
+    def frame(self) -> bytes: ...
+
+    @abstractmethod
+    def obey(self, command: bytes) -> bytes: ...
+
+    def stream(self, tick: int) -> bytes:
+        return self.frame() if self.streaming else b""
+
+    def answer(self, data: bytes) -> bytes:
+        return b"".join(self.obey(command) for command in self.command_lines(data))
+
+    @cached_property
+    def decimals(self) -> int:
+        return len(f"{self.scenario.resolution_g:.4f}".rstrip("0").partition(".")[2])
+
+    def display(self) -> tuple[float, int, str]:
+        """The number shown, its decimals and its unit."""
+        if "unit" in self.faults:
+            return self.weight_g / GRAMS_PER_UNIT["oz"], self.decimals + 2, "oz"
+        return self.weight_g, self.decimals, "g"
+
+
+class AndTwin(TextBalance):
+    """A&D standard format."""
+
+    driver = "and"
+
+    def frame(self) -> bytes:
+        if overload := self.overload:
+            return b"OL,%+dE+19\r\n" % (overload * 9999999)
+        value, decimals, unit = self.display()
+        header = b"ST" if self.signals.stable else b"US"
+        return b"%s,%+09.*f%3s\r\n" % (header, decimals, value, unit.encode())
+
+    def obey(self, command: bytes) -> bytes:
+        if command in (b"Q", b"SI"):
+            return self.frame()
+        if command in (b"SIR", b"C"):
+            self.streaming = command == b"SIR"
+        elif command in (b"R", b"Z", b"T"):
+            self.rezero()
+        return b""
+
+
+class MtSicsTwin(TextBalance):
+    """Mettler Toledo MT-SICS."""
+
+    driver = "mt-sics"
+    banner = b'I4 A "0000000001"\r\n'
+
+    def frame(self) -> bytes:
+        if overload := self.overload:
+            return b"S +\r\n" if overload > 0 else b"S -\r\n"
+        value, decimals, unit = self.display()
+        status = "S" if self.signals.stable else "D"
+        return f"S {status} {value:10.{decimals}f} {unit}\r\n".encode()
+
+    def obey(self, command: bytes) -> bytes:
+        if command in (b"SI", b"SIR", b"S", b"@"):
+            self.streaming = command == b"SIR"
+        match command:
+            case b"SI":
+                return self.frame()
+            case b"S":
+                return self.frame() if self.signals.stable else b"S I\r\n"
+            case b"SIR":
+                return b""
+            case b"@" | b"I4":
+                return self.banner
+            case b"Z" | b"ZI":
+                self.rezero()
+                return b"Z A\r\n" if command == b"Z" else b"ZI S\r\n"
+        return b"ES\r\n"
+
+
+class SbiTwin(TextBalance):
+    """Sartorius SBI, in the 22-byte form. The unit is blank while the reading is unstable."""
+
+    driver = "sbi"
+
+    def frame(self) -> bytes:
+        if overload := self.overload:
+            return f"Stat  {'High' if overload > 0 else 'Low':^14}\r\n".encode()
+        value, decimals, unit = self.display()
+        sign, unit = "-" if value < 0 else "+", unit if self.signals.stable else ""
+        return f"N     {sign}{abs(value):9.{decimals}f} {unit:<3}\r\n".encode()
+
+    def obey(self, command: bytes) -> bytes:
+        command = command.removeprefix(b"\x1b")
+        if command in (b"T", b"U", b"V"):
+            self.rezero()
+        return self.frame() if command == b"P" else b""
+
+
+class KernTwin(TextBalance):
+    """Kern PCB. The unit is blank while the reading is unstable, and a command is one letter."""
+
+    driver = "kern"
+
+    def frame(self) -> bytes:
+        if self.overload:
+            return b" " * 11 + b"Error\r\n"
+        value, decimals, unit = self.display()
+        return f"  {value:10.{decimals}f} {unit if self.signals.stable else '':<3}\r\n".encode()
+
+    def command_lines(self, data: bytes) -> list[bytes]:
+        return [bytes([letter]) for letter in data]
+
+    def obey(self, command: bytes) -> bytes:
+        if command == b"t":
+            self.rezero()
+        asked = command == b"w" or (command == b"s" and self.signals.stable)
+        return self.frame() if asked else b""
