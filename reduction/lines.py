@@ -12,7 +12,11 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
+from tankdaq.reduction.katsui import KatsuiModel
+from tankdaq.reduction.schoenherr import schoenherr_cf
 from tankdaq.reduction.values import Array, Values, positive, unwrap
+
+_TURBULENT = (1e5, 1e10)
 
 
 def format_rn(rn: float) -> str:
@@ -70,16 +74,6 @@ def _power(a: float, n: float, rn: Array) -> Array:
     return a * rn**-n
 
 
-def _schoenherr(rn: Array) -> Array:
-    # Newton's method in w = ln(1/√Cf). The equation is convex there, so it cannot miss.
-    target, slope = np.log10(rn), 2 / math.log(10)
-    w = np.log(np.maximum(3 * target - 2, 1))
-    for _ in range(8):
-        term = 0.242 * np.exp(w)
-        w = w - (term + slope * w - target) / (term + slope)
-    return np.exp(-2 * w)
-
-
 def _transitional(rn: Array) -> Array:
     return np.where(rn < 5e5, _power(1.328, 0.5, rn), _log_power(0.455, 0, 2.58, rn) - 1700 / rn)
 
@@ -134,6 +128,12 @@ def fully_rough_line(length_over_ks: float) -> Line:
     )
 
 
+def katsui_line(model: KatsuiModel) -> Line:
+    """The line solved from the boundary layer with these constants."""
+    formula = f"momentum integral; κ = {model.kappa:g}, C = {model.c:g}, Π → {model.wake_limit:g}"
+    return Line("katsui", "Katsui", formula, "Katsui, Himeno and Tahara", *_TURBULENT, model.cf)
+
+
 def _log_line(
     name: str, label: str, source: str, a: float, offset: float, n: float, rn: tuple[float, float]
 ) -> Line:
@@ -147,17 +147,22 @@ def _prandtl(name: str, a: float) -> Line:
 
 
 _KAGOSHIMA = "Nakayama and Narasako"
-_TURBULENT = (1e5, 1e10)
 
 _ALL = (
     _log_line("kagoshima-smooth", "Kagoshima, smooth", _KAGOSHIMA, 0.047, 2, 1.68, (2e5, 9e5)),
     _log_line("kagoshima-rough", "Kagoshima, rough", _KAGOSHIMA, 0.0077, 2, 0.20, (2e5, 9e5)),
     _log_line("kyushu", "Kyushu", "Ueno", 0.173, 2, 2.55, (1e5, 1e7)),
     Line(
-        "schoenherr", "Schoenherr", "0.242/√Cf = log(Rn·Cf)", "Schoenherr", *_TURBULENT, _schoenherr
+        "schoenherr",
+        "Schoenherr",
+        "0.242/√Cf = log(Rn·Cf)",
+        "Schoenherr",
+        *_TURBULENT,
+        schoenherr_cf,
     ),
     _log_line("hughes", "Hughes", "Hughes", 0.066, 2.03, 2, _TURBULENT),
     _log_line("ittc57", "ITTC-1957", "ITTC, a ship correlation line", 0.075, 2, 2, _TURBULENT),
+    katsui_line(KatsuiModel()),
     Line(
         "katsui-2005",
         "Katsui, closed formula",

@@ -22,3 +22,14 @@ def positive(values: ArrayLike, name: str) -> Array:
     if bad.any():
         raise ValueError(f"{name} must be a number above zero, not {array[bad].flat[0]:g}.")
     return array
+
+
+def running_integral(y: Array, x: Array) -> Array:
+    """∫y dx from the first x to each, by trapezoids along the first axis."""
+    steps = np.diff(x).reshape(-1, *[1] * (y.ndim - 1))
+    areas = (y[1:] + y[:-1]) / 2 * steps
+    return np.concatenate([np.zeros_like(y[:1]), np.cumsum(areas, axis=0)])
+
+
+def midpoints(values: Array) -> Array:
+    return (values[1:] + values[:-1]) / 2
