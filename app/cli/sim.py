@@ -1,0 +1,112 @@
+"""`tankdaq sim`: simulated instruments on ports, for use in place of a tank."""
+
+import contextlib
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tankdaq.app.cli.output import inform, say
+from tankdaq.app.errors import InputError
+
+if TYPE_CHECKING:
+    from tankdaq.sim.server import Server
+
+_LONGEST_LINE = 1000
+
+
+def _write_new(path: Path, text: str) -> None:
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise InputError(f"{path} exists already; give --rig another name, or remove it.") from None
+
+
+def _lines() -> Iterator[str]:
+    """Lines of standard input. Of an overlong one, only the start is kept."""
+    while sys.stdin and (line := sys.stdin.readline(_LONGEST_LINE)):
+        rest = line
+        while len(rest) == _LONGEST_LINE and not rest.endswith("\n"):
+            rest = sys.stdin.readline(_LONGEST_LINE)
+        yield line
+
+
+def _take_commands(server: "Server", stay: bool) -> None:
+    from tankdaq.sim.console import obey
+
+    for line in _lines():
+        # PowerShell starts a pipe with a byte-order mark.
+        typed = line.removeprefix("\ufeff").strip()
+        if typed.lower() in ("quit", "exit"):
+            return
+        if len(line) == _LONGEST_LINE:
+            inform(f"error: A command has fewer than {_LONGEST_LINE} characters.")
+        elif typed:
+            # Printing may block, and must not hold up the instruments.
+            try:
+                with server.controls() as bench:
+                    reply = obey(bench, typed)
+            except (ValueError, OSError) as error:
+                reply = f"error: {error}"
+            inform(reply)
+    while stay:
+        time.sleep(0.2)
+
+
+@contextlib.contextmanager
+def _until_stopped() -> Iterator[None]:
+    """Ctrl-C and a request to terminate both end the block in good order."""
+    with contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+            stack.callback(signal.signal, signal.SIGTERM, before)
+        stack.enter_context(contextlib.suppress(KeyboardInterrupt))
+        yield
+
+
+def command(
+    test: Annotated[int, typer.Option(help="The Kagoshima test to imitate, 1 to 6.")] = 1,
+    seed: Annotated[int, typer.Option(help="Seed of the gain, the offsets and the noise.")] = 0,
+    balance: Annotated[
+        str,
+        typer.Option(help="and, mt-sics, sbi, kern, openscale, line, modbus, laumas or dataq."),
+    ] = "and",
+    meter: Annotated[
+        str, typer.Option(help="nmea, vectrino, propeller, pitot or tachometer.")
+    ] = "nmea",
+    polled: Annotated[
+        bool, typer.Option("--polled", help="The balance sends nothing until it is asked.")
+    ] = False,
+    sockets: Annotated[
+        bool, typer.Option("--sockets", help="Use loopback sockets, as always on Windows.")
+    ] = False,
+    speed: Annotated[float, typer.Option(help="Run the tank this many times faster.")] = 1.0,
+    rig: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the rig to this new file.")
+    ] = None,
+    stay: Annotated[
+        bool, typer.Option("--stay", help="Go on serving after the end of input, until Ctrl-C.")
+    ] = False,
+) -> None:
+    """Serve simulated instruments on ports, and print a rig file for them.
+
+    Type `rpm 300`, `weight 20`, `mount plate`, `unplug meter`, `help` or `quit` while it runs.
+    """
+    from tankdaq.sim.bench import Bench
+    from tankdaq.sim.scenario import kagoshima
+    from tankdaq.sim.server import Server
+
+    bench = Bench(kagoshima(test), seed, balance, meter, polled=polled)
+    with _until_stopped(), Server(bench, "socket" if sockets else None, speed=speed) as server:
+        text = server.rig_text()
+        if rig:
+            _write_new(rig, text)
+        say(text)
+        inform("ready: the frame is mounted in still water. Type help for the commands.")
+        _take_commands(server, stay)
