@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict
 
+_MAX_NOTICES = 50
+
 
 class Status(IntFlag):
     """A sample's status, as stored in run files. Its value is NaN under `OVERLOAD`."""
@@ -30,6 +32,15 @@ class Batch:
     restarted: bool = False  # the instrument announced a restart, and may have re-zeroed
     notices: list[str] = field(default_factory=list)  # sentences for the operator, each said once
 
+    def add(self, channel: str, value: float, status: int = 0) -> None:
+        """Append one sample. For channels held as lists, not as arrays."""
+        if channel in self.values:
+            self.values[channel].append(value)  # type: ignore[union-attr]
+            self.status[channel].append(status)  # type: ignore[union-attr]
+        else:
+            self.values[channel] = [value]
+            self.status[channel] = [status]
+
 
 @dataclass(frozen=True)
 class LineSettings:
@@ -42,7 +53,7 @@ class LineSettings:
 class Settings(BaseModel):
     """A driver's own keys in the rig file."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class Decoder(ABC):
@@ -54,10 +65,20 @@ class Decoder(ABC):
 
     settings_model: ClassVar[type[Settings]] = Settings
     factory_line: ClassVar[LineSettings] = LineSettings()
+    needs_port: ClassVar[bool] = True
+    # Samples a second on each channel, once known, if the instrument has its own sample clock.
+    rate_hz: float | None = None
 
     def __init__(self, settings: Settings, *, mid_stream: bool) -> None:
         """With `mid_stream`, as on a live link, the first bytes may be the end of a frame."""
         self.settings = settings
+        self._said: set[str] = set()
+
+    def notify(self, batch: Batch, sentence: str) -> None:
+        """Tell the operator, unless this connection has done so already."""
+        if sentence not in self._said and len(self._said) < _MAX_NOTICES:
+            self._said.add(sentence)
+            batch.notices.append(sentence)
 
     @abstractmethod
     def channels(self) -> dict[str, str]:

@@ -1,0 +1,75 @@
+"""What balances share: one channel in grams, whatever unit the display shows."""
+
+import math
+from typing import ClassVar
+
+from pydantic import Field
+
+from tankdaq.drivers.base import Batch, Settings, Status
+from tankdaq.drivers.text import TextDecoder, as_text
+
+GRAMS_PER_UNIT = {
+    b"g": 1.0,
+    b"gf": 1.0,
+    b"mg": 1e-3,
+    b"kg": 1e3,
+    b"kgf": 1e3,
+    b"ct": 0.2,
+    b"lb": 453.59237,
+    b"lbs": 453.59237,
+    b"oz": 28.349523125,
+    b"ozt": 31.1034768,
+    b"dwt": 1.55517384,
+    b"gn": 0.06479891,
+    b"mom": 3.75,
+    b"n": 1000 / 9.80665,
+    b"mn": 1 / 9.80665,
+}
+# Plain integers: numpy converts a list of enum members slowly.
+STABLE, UNSTABLE = int(Status.OK), int(Status.UNSTABLE)
+
+
+class BalanceSettings(Settings):
+    poll_hz: float = Field(
+        10.0, ge=0, le=100, description="Requests a second to a silent balance; 0 only listens"
+    )
+
+
+class BalanceDecoder(TextDecoder):
+    settings_model: ClassVar[type[Settings]] = BalanceSettings
+
+    def __init__(self, settings: Settings, *, mid_stream: bool) -> None:
+        super().__init__(settings, mid_stream=mid_stream)
+        self._unit = b""
+        self._grams_per_unit: float | None = None
+
+    def channels(self) -> dict[str, str]:
+        return {"weight": "g"}
+
+    def weigh(self, batch: Batch, number: float, unit: bytes, status: int) -> bool:
+        """Add a weight. False for piece counts, percent and other units that are no weight."""
+        if unit != self._unit:
+            self._change_unit(batch, unit)
+        if self._grams_per_unit is None:
+            return False
+        batch.add("weight", number * self._grams_per_unit, status)
+        return True
+
+    def _change_unit(self, batch: Batch, unit: bytes) -> None:
+        grams = GRAMS_PER_UNIT.get(unit.lower())
+        if grams is None:
+            self.notify(batch, f"The balance shows {as_text(unit)!r}, not a weight; set it to g.")
+        elif self._grams_per_unit not in (None, grams):
+            self.notify(
+                batch, f"The balance changed its unit to {as_text(unit)}; it is converted to g."
+            )
+        self._unit, self._grams_per_unit = unit, grams
+
+    def overload(self, batch: Batch) -> bool:
+        batch.add("weight", math.nan, int(Status.OVERLOAD))
+        return True
+
+    def complain(self, batch: Batch, line: bytes) -> bool:
+        """Pass on the balance's own error, which is a well-formed frame."""
+        self.notify(batch, f"The balance reports {as_text(b' '.join(line.split()))!r}.")
+        return True

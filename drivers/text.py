@@ -1,0 +1,82 @@
+"""Cuts a stream into lines, for every instrument that speaks text."""
+
+from abc import abstractmethod
+from typing import ClassVar
+
+from tankdaq.drivers.base import Batch, Decoder, Settings
+from tankdaq.drivers.polling import Poller
+
+MAX_LINE_BYTES = 1024
+
+
+def as_text(data: bytes) -> str:
+    """An instrument's words, safe to show."""
+    return "".join(chr(byte) if 32 <= byte < 127 else "?" for byte in data)
+
+
+class TextDecoder(Decoder):
+    """Lines end in CR, LF or both. A subclass gives `channels` and `parse`."""
+
+    ignored_bytes: ClassVar[bytes] = b"\x11\x13"  # XON and XOFF
+
+    def __init__(self, settings: Settings, *, mid_stream: bool) -> None:
+        super().__init__(settings, mid_stream=mid_stream)
+        self._tail = b""
+        self._first_is_suspect = mid_stream
+        self._overlong = False
+        self._poller: Poller | None = None
+        self._query = b""
+
+    @abstractmethod
+    def parse(self, line: bytes, batch: Batch) -> bool:
+        """Add a line's readings, if any, to `batch`. False if it is not a well-formed frame."""
+
+    def proves_whole(self, line: bytes) -> bool:
+        """Whether a last line counts without its terminator. Only a checksum can tell."""
+        return False
+
+    def poll_with(self, query: bytes, rate_hz: float) -> None:
+        """Send `query` for each reading, unless the instrument streams. A rate of 0 never does."""
+        self._query = query
+        self._poller = Poller(rate_hz) if query and rate_hz else None
+
+    def request(self, elapsed_s: float) -> bytes:
+        return self._query if self._poller and self._poller.due(elapsed_s) else b""
+
+    def feed(self, data: bytes) -> Batch:
+        batch = Batch()
+        text = self._tail + data.translate(None, self.ignored_bytes)
+        lines = text.splitlines()
+        self._tail = lines.pop() if text and text[-1] not in b"\r\n" else b""
+        if lines and (self._first_is_suspect or self._overlong):
+            self._drop(lines.pop(0), batch)
+        parse = self.parse
+        for line in lines:
+            if not line:
+                continue
+            if len(line) <= MAX_LINE_BYTES and parse(line, batch):
+                batch.frames += 1
+            else:
+                batch.rejected += 1
+        if len(self._tail) > MAX_LINE_BYTES:
+            batch.rejected += not self._overlong
+            self._tail, self._overlong = b"", True
+        if self._poller:
+            self._poller.heard(batch.frames, batch.rejected)
+        return batch
+
+    def _drop(self, line: bytes, batch: Batch) -> None:
+        # "-12.345" may have arrived as "2.345", so even a good-looking first line gives no
+        # value. It counts as bad only if it looks bad, so that a clean link shows no bad frame.
+        if not self._overlong:
+            trial = type(self)(self.settings, mid_stream=False)
+            batch.rejected += trial.feed(line + b"\n").rejected
+        self._first_is_suspect = self._overlong = False
+
+    def finish(self) -> Batch:
+        if not self._tail or self._overlong:
+            return Batch()
+        if self.proves_whole(self._tail):
+            return self.feed(b"\n")
+        self._tail = b""
+        return Batch(rejected=1)
