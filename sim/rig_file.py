@@ -30,7 +30,7 @@ def _procedure(speed: float) -> dict[str, object]:
 def rig_text(
     scenario: Scenario, twins: Mapping[str, Twin], ports: Mapping[str, str] | None, speed: float
 ) -> str:
-    """Without `ports`, each instrument gets pyserial's `loop://`, which reaches no device."""
+    """Without `ports`, each instrument gets a pyserial `loop://`, which reaches no device."""
     tables: dict[str, dict[str, object]] = {
         "plate": {
             "name": scenario.name,
@@ -43,10 +43,7 @@ def rig_text(
     for name, twin in twins.items():
         tables[f"instruments.{name}"] = {
             "driver": twin.driver,
-            "port": ports[name] if ports else "loop://",
-            # A pseudo-terminal refuses to reopen with seven bits or a parity.
-            "bytesize": 8,
-            "parity": "N",
+            "port": ports[name] if ports else f"loop://{name}",
             **twin.rig_keys(),
         }
     tables["channels"] = {
