@@ -1,0 +1,167 @@
+"""How good a calibration is, whether that is good enough, and how it compares with another."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tankdaq.calibration.arrays import Floats
+from tankdaq.calibration.curve import Curve, fit_curve
+from tankdaq.calibration.mean import Mean, student_t95
+
+# Loads this close, as a share of full scale, count as the same load.
+_SAME_LOAD = 0.03
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Merit:
+    """In per cent of the largest load; None where the steps cannot show it."""
+
+    see_pct: float | None
+    nonlinearity_pct: float | None  # from the least-squares line through the rising steps
+    hysteresis_pct: float | None
+    zero_return_pct: float | None  # signed: last zero less first, in the direction of load
+    curved: bool  # a quadratic term is significant at 95 %
+    degree: int
+
+
+@dataclass(frozen=True)
+class Limits:
+    """In per cent of the largest load."""
+
+    see_pct: float = 0.5
+    nonlinearity_pct: float = 0.5
+    hysteresis_pct: float = 1.0
+    zero_return_pct: float = 0.5
+
+
+@dataclass(frozen=True)
+class Verdict:
+    failures: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures
+
+
+@dataclass(frozen=True)
+class GainChange:
+    change_pct: float
+    u95_pct: float | None  # the two calibrations' joint uncertainty; None if either is unknown
+
+    @property
+    def significant(self) -> bool:
+        """En > 1, as in ISO 13528."""
+        return self.u95_pct is not None and abs(self.change_pct) > max(self.u95_pct, _ROUNDING)
+
+    @property
+    def sentence(self) -> str:
+        change = f"The gain changed by {self.change_pct:+.3f} %"
+        if self.u95_pct is None:
+            return f"{change}; there are too few steps to say whether that is significant."
+        relation = "more than" if self.significant else "within"
+        return f"{change}, {relation} the joint uncertainty of {self.u95_pct:.3f} %."
+
+
+def falling_steps(loads: Floats) -> NDArray[np.bool_]:
+    """Which steps were reached by taking load off. A repeat keeps the direction before it."""
+    size = np.abs(loads)
+    falling = np.zeros(size.size, dtype=np.bool_)
+    for i in range(1, size.size):
+        falling[i] = falling[i - 1] if size[i] == size[i - 1] else size[i] < size[i - 1]
+        # One drop from the top to the first load, and up again, is a second series.
+        rises_again = i + 1 < size.size and size[i + 1] > size[i]
+        if rises_again and not falling[i - 1] and 0 < size[i] <= size[0]:
+            falling[i] = False
+    return falling
+
+
+def _nonlinearity(curve: Curve, rising: NDArray[np.bool_]) -> float | None:
+    if np.unique(curve.loads[rising]).size < 3:
+        rising = np.ones_like(rising)
+    loads, readings = curve.loads[rising], curve.readings[rising]
+    if np.unique(loads).size < 3:
+        return None
+    line = np.polynomial.Polynomial.fit(loads, readings, 1)
+    return float(np.abs(readings - line(loads)).max())
+
+
+def _hysteresis(curve: Curve, falling: NDArray[np.bool_]) -> float | None:
+    """Residuals are differenced, because the loads may differ a little between the directions."""
+    loads, residuals = curve.loads, curve.residuals
+    differences, loaded = [], False
+    for i in np.flatnonzero(falling):
+        distance = np.where(falling[:i], np.inf, np.abs(loads[:i] - loads[i]))[::-1]
+        if distance.min() <= _SAME_LOAD * curve.full_scale:
+            differences.append(abs(residuals[i] - residuals[i - 1 - np.argmin(distance)]))
+            loaded |= loads[i] != 0
+    return float(max(differences)) if loaded else None
+
+
+def _is_curved(curve: Curve) -> bool:
+    if np.unique(curve.loads).size < 3 or curve.loads.size < 4:
+        return False
+    quadratic = fit_curve(curve.loads, curve.readings, 2)
+    c2, u = abs(quadratic.coefficients[2]), math.sqrt(quadratic.covariance[2, 2])
+    rounding = _ROUNDING * abs(curve.gain.value) / curve.full_scale
+    return bool(c2 > max(student_t95(quadratic.dof) * u, rounding))
+
+
+def merit_of(curve: Curve) -> Merit:
+    """The figures of merit of a curve whose steps are in the order in which they were taken."""
+    span = curve.gain.value * curve.full_scale
+
+    def percent(reading: float | None) -> float | None:
+        return None if reading is None else 100 * reading / abs(span)
+
+    falling = falling_steps(curve.loads)
+    zeros = np.flatnonzero(curve.loads == 0)
+    returned = zeros.size > 1 and np.any(curve.loads[zeros[0] : zeros[-1]])
+    shift = curve.readings[zeros[-1]] - curve.readings[zeros[0]] if returned else None
+    return Merit(
+        see_pct=percent(curve.see if curve.dof else None),
+        nonlinearity_pct=percent(_nonlinearity(curve, ~falling)),
+        hysteresis_pct=percent(_hysteresis(curve, falling)),
+        zero_return_pct=None if shift is None else float(100 * shift / span),
+        curved=_is_curved(curve),
+        degree=curve.degree,
+    )
+
+
+def judge(merit: Merit, limits: Limits) -> Verdict:
+    """A quadratic follows the non-linearity, so that limit holds for a straight line only."""
+    straight = merit.degree == 1
+    checks = (
+        ("The standard error", merit.see_pct, limits.see_pct, "look at the residuals"),
+        (
+            "Non-linearity",
+            merit.nonlinearity_pct if straight else None,
+            limits.nonlinearity_pct,
+            "check the weights, and that nothing touches the balance",
+        ),
+        ("Hysteresis", merit.hysteresis_pct, limits.hysteresis_pct, "look for friction"),
+        ("Zero return", merit.zero_return_pct, limits.zero_return_pct, "look for drift or slip"),
+    )
+    failures = tuple(
+        f"{name} is {abs(value):.3g} % of full scale, over the limit of {limit:g} %: {advice}."
+        for name, value, limit, advice in checks
+        if value is not None and abs(value) > limit
+    )
+    curved = "The steps show significant curvature; a quadratic (degree 2) fits them better."
+    return Verdict(failures, (curved,) if merit.curved and straight else ())
+
+
+def compare_gains(gain: Mean, earlier: Mean) -> GainChange:
+    """The change from an earlier gain in the same unit, against √(U₁² + U₂²).
+
+    Errors common to both, such as the weights and gravity, cancel and are left out.
+    """
+    if earlier.value == 0:
+        raise ValueError("The earlier gain must not be 0.")
+    joint = 100 * math.hypot(gain.u95, earlier.u95) / abs(earlier.value)
+    return GainChange(
+        100 * (gain.value / earlier.value - 1), joint if gain.dof and earlier.dof else None
+    )

@@ -1,0 +1,43 @@
+"""The zero under a step, from the zeros taken around it in the same mounting."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tankdaq.calibration.arrays import paired
+
+
+class Zero(NamedTuple):
+    value: float
+    weights: dict[int, float]  # the share of each zero used, by its position in the arguments
+    drift_u: float  # standard uncertainty from drift that the zeros do not show
+    bracketed: bool  # there is a zero on either side
+
+
+def zero_at(time_s: float, zero_times_s: ArrayLike, zero_values: ArrayLike) -> Zero:
+    """Interpolate linearly in time; outside the zeros, the nearest one serves.
+
+    At the share f of the way between two zeros that differ by Δ, drift_u = |Δ|·√(f·(1 − f)/3):
+    midway, the zero may be anywhere between the two. Outside, drift_u = |rate|·Δt/√3, with the
+    rate from the first zero to the last.
+    """
+    times, values = paired(zero_times_s, zero_values, ("times", "zeros"))
+    if times.size == 0 or not math.isfinite(time_s) or np.any(np.diff(times) < 0):
+        raise ValueError("A zero needs a finite time, and at least one zero, in order of time.")
+    after = int(np.searchsorted(times, time_s, side="right"))
+    if 0 < after < times.size:
+        share = float((time_s - times[after - 1]) / (times[after] - times[after - 1]))
+        change = float(values[after] - values[after - 1])
+        return Zero(
+            float(values[after - 1]) + share * change,
+            {after - 1: 1 - share, after: share},
+            abs(change) * math.sqrt(share * (1 - share) / 3),
+            bracketed=True,
+        )
+    nearest = max(after - 1, 0)
+    span_s = times[-1] - times[0]
+    rate = (values[-1] - values[0]) / span_s if span_s else 0.0
+    drift_u = float(abs(rate * (time_s - times[nearest]))) / math.sqrt(3)
+    return Zero(float(values[nearest]), {nearest: 1.0}, drift_u, bracketed=False)
