@@ -22,6 +22,7 @@ Term = Literal[
     "speed meter",
     "temperature",
     "dimensions",
+    "stated",  # by a table, which does not say what it is made of
 ]
 
 
@@ -41,6 +42,8 @@ class Error(NamedTuple):
     length_m: float = 0.0
     draft_m: float = 0.0
     ensemble: str = ""
+    rn: float = 0.0  # these two act on Rn and Cf directly, beside what the others do
+    cf: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -87,3 +90,5 @@ class Dataset:
     steps: tuple["StepMeans", ...] = ()
     calibrations: tuple["WeightSet", ...] = ()
     tare: "FrameTare | None" = None
+    rig_id: str = ""  # datasets with the same one share a thermometer
+    columns: tuple[str, ...] = ()  # which of a table's columns was taken for what

@@ -1,0 +1,57 @@
+"""Every flag that a point or step can carry: what it means, and what to do."""
+
+FLAGS: dict[str, str] = {
+    "rejected": "The operator rejected this step, so it is left out; measure it again if needed.",
+    "target_missed": "The mean did not reach its target precision in the time allowed; "
+    "raise max_s, or accept the wider interval.",
+    "unsteady": "The signal never settled; wait longer after changing the rpm, and repeat.",
+    "accepted_early": "The step was ended before its time, so its interval is less sure; "
+    "repeat it if the point matters.",
+    "drift": "The signal drifted while it was measured; let the flow settle, and repeat.",
+    "spikes": "Spikes were left out of the mean; look for bubbles, debris or a loose cable.",
+    "overload": "The instrument was over its range, so the mean may be too low; "
+    "use a stiffer spring or a lower speed.",
+    "gap": "Readings are missing from part of the step; check the cable, and repeat.",
+    "no_data": "No force or no speed was read; check the instrument, and repeat.",
+    "no_zero": "No zero was taken in this mounting, so the force may be offset; "
+    "take one in still water.",
+    "zero_in_flow": "The water still moved during the zero; wait until it rests, and zero again.",
+    "zero_lost": "The zero jumped, as when the balance is touched or re-zeroed; "
+    "take a new zero, and repeat.",
+    "stale_value": "A typed value dates from an earlier step; type the present one, and repeat.",
+    "uncalibrated": "No weights were hung, so the force rests on the instrument's own scale; "
+    "hang the weights, or give --calibration.",
+    "calibration_failed": "The calibration is outside its limits; look for friction or a wrong "
+    "weight, and calibrate again.",
+    "outside_calibration": "The force lies beyond the heaviest weight, so the calibration is "
+    "extrapolated; add a heavier weight.",
+    "no_tare": "The frame's drag was not subtracted, so Cf is too high; "
+    "measure the frame alone, or give --tare.",
+    "outside_tare": "The speed lies beyond those of the tare, which is extrapolated; "
+    "measure the frame at this speed.",
+    "tare_dominates": "The frame drags more than the plate, so the result is a small difference; "
+    "use a larger plate or a slimmer frame.",
+    "outside_meter_range": "The speed is outside the meter's calibrated range; "
+    "extend its calibration, or treat the point with care.",
+    "wrong_weight": "The reading does not fit this weight; check what hangs, and repeat.",
+    "swinging": "The balance swung widely; damp it, or measure for longer.",
+    "stuck": "The reading did not change when it should have; check that the balance moves freely.",
+    "weight_in_flow": "The water moved while a weight was read; let it rest, and repeat.",
+    "no_temperature": "The water temperature is missing or outside 0 to 40 °C; "
+    "check the thermometer, or give --temperature.",
+    "no_speed": "The speed is zero or negative, so there is no Cf; check the meter and its sign.",
+    "no_drag": "The drag is zero or negative, so the point is left out of the fit; "
+    "check the zero and the tare, or give --negate-force.",
+    "low_rn": "Rn is under the limit for turbulent flow, so the point is left out of the fit; "
+    "--min-rn sets the limit.",
+    "outlier": "The point lies far from the line through the others; check or repeat it. "
+    "Only --drop-outliers leaves it out of the fit.",
+    "suspect": "The point lies rather far from the line through the others, but is no clear "
+    "outlier; it stays in the fit. Repeat it if you can.",
+    "below_laminar": "Cf is under the laminar line, which friction cannot be; "
+    "check the units, the dimensions, the zero and the tare.",
+    "above_turbulent": "Cf is far over the turbulent line; check the units, the dimensions "
+    "and the tare, and that the plate is in line with the flow.",
+    "no_blockage": "The blockage formula does not hold at this speed or section, so this point "
+    "is not corrected for it; check the tank's size.",
+}

@@ -1,0 +1,119 @@
+"""First-order propagation of independent errors to many values at once (GUM, 5.1 and G.4)."""
+
+from dataclasses import dataclass, replace
+from typing import Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tankdaq.reduction.values import Array
+
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+
+NORMAL_95 = 1.959963984540054
+
+
+def total(index: Indices, values: Array, size: int) -> Array:
+    """The sum of the values at each index from 0 to size − 1."""
+    return np.bincount(index, values, size).astype(float, copy=False)
+
+
+def coverage_factor(dof: float | Array) -> Array:
+    """Student's two-sided 95 % factor."""
+    from scipy.special import stdtrit
+
+    return np.asarray(stdtrit(np.minimum(dof, 1e12), 0.975), dtype=float)
+
+
+def effective_dof(variance: float | Array, doubt: float | Array) -> Array:
+    """Welch-Satterthwaite: ν = u⁴/doubt, where doubt = Σ uᵢ⁴/νᵢ."""
+    with np.errstate(all="ignore"):
+        return np.where(np.asarray(doubt) > 0, np.square(variance) / doubt, np.inf)
+
+
+def half_width(variance: float | Array, doubt: float | Array) -> Array:
+    """U = t(ν)·u, the half-width of a 95 % interval."""
+    return coverage_factor(effective_dof(variance, doubt)) * np.sqrt(np.maximum(variance, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Effects:
+    """A sparse matrix: how far one standard uncertainty of each source moves each value.
+
+    Entry k says that `source[k]` moves value `row[k]` by `size[k]`; a pair appears once.
+    Sources are independent. Those of one ensemble rest on one estimate of variance.
+    """
+
+    rows: int
+    row: Indices
+    source: Indices
+    size: Array
+    ensemble: Indices  # of each source
+    dof: Array  # of each ensemble
+
+    @classmethod
+    def independent(cls, u: Array) -> Self:
+        """Values with well-known standard uncertainties and nothing in common."""
+        each = np.arange(len(u))
+        return cls(len(u), each, each, np.asarray(u, float), each, np.full(len(u), np.inf))
+
+    def resized(self, size: Array) -> Self:
+        """The effects of the same sources on another quantity."""
+        return replace(self, size=size)
+
+    def only(self, entries: Mask) -> Self:
+        return replace(
+            self, row=self.row[entries], source=self.source[entries], size=self.size[entries]
+        )
+
+    def entries_of(self, rows: Indices) -> Mask:
+        wanted = np.zeros(self.rows, bool)
+        wanted[rows] = True
+        return wanted[self.row]
+
+    def take(self, rows: Indices) -> Self:
+        """These rows alone, renumbered in the order given."""
+        position = np.zeros(self.rows, np.intp)
+        position[rows] = np.arange(len(rows))
+        kept = self.only(self.entries_of(rows))
+        return replace(kept, rows=len(rows), row=position[kept.row])
+
+    def with_own(self, u: Array, dof: float) -> Self:
+        """Add one independent error to each row, all from one estimate of variance."""
+        each = np.arange(self.rows)
+        return replace(
+            self,
+            row=np.concatenate([self.row, each]),
+            source=np.concatenate([self.source, len(self.ensemble) + each]),
+            size=np.concatenate([self.size, u]),
+            ensemble=np.concatenate([self.ensemble, np.full(self.rows, len(self.dof))]),
+            dof=np.append(self.dof, dof),
+        )
+
+    def is_shared(self) -> Mask:
+        """For each entry, whether its source moves another row too."""
+        return np.bincount(self.source, minlength=len(self.ensemble))[self.source] > 1
+
+    def variance(self) -> Array:
+        return total(self.row, self.size**2, self.rows)
+
+    def doubt(self) -> Array:
+        """Σ uᵢ⁴/νᵢ of each row, over its ensembles."""
+        estimated = self.only(np.isfinite(self.dof)[self.ensemble[self.source]])
+        count = max(len(self.dof), 1)
+        pairs, pair = np.unique(
+            estimated.row * count + self.ensemble[estimated.source], return_inverse=True
+        )
+        variance = total(pair, estimated.size**2, len(pairs))
+        return total(pairs // count, variance**2 / self.dof[pairs % count], self.rows)
+
+    def u95(self) -> Array:
+        return half_width(self.variance(), self.doubt())
+
+    def on_sum(self, weights: Array) -> Array:
+        """How far each source moves Σ weight·value. Shared errors add or cancel here."""
+        return total(self.source, weights[self.row] * self.size, len(self.ensemble))
+
+    def by_ensemble(self, of_sources: Array) -> Array:
+        return total(self.ensemble, of_sources, len(self.dof))
