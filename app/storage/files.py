@@ -1,0 +1,78 @@
+"""The names of a run's files, and the careful acts on them."""
+
+import errno
+import os
+import shutil
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from tankdaq.app.errors import InputError
+
+JOURNAL_SUFFIX = ".journal"
+
+
+def beside(path: Path, suffix: str) -> Path:
+    return path.parent / (path.name + suffix)
+
+
+def journal_of(out: Path) -> Path:
+    return beside(out, JOURNAL_SUFFIX)
+
+
+def run_of(path: Path) -> Path:
+    """The run's own name, given that or its journal's."""
+    return path.with_suffix("") if path.suffix.lower() == JOURNAL_SUFFIX else path
+
+
+def require_free_name(out: Path) -> None:
+    """Raise InputError unless a new run can take this name."""
+    if out.is_dir():
+        raise InputError(f"{out} is a folder; give a file name, such as {out / 'run.h5'}.")
+    if os.path.lexists(out):
+        raise InputError(f"{out} already exists, and is never overwritten; choose another name.")
+    if not out.parent.is_dir():
+        raise InputError(f"The folder {out.parent} does not exist; make it, or choose another.")
+    if run_of(out) != out:
+        raise InputError(f"{out}: a name ending in {JOURNAL_SUFFIX} is a journal's; use .h5.")
+    if os.path.lexists(journal_of(out)):
+        raise InputError(
+            f"{out} is an interrupted run; choose another name, "
+            f'and save that one with: tankdaq recover "{out}"'
+        )
+
+
+def free_bytes(folder: Path) -> float:
+    """Infinite where the file system does not tell, as some network shares do not."""
+    try:
+        usage = shutil.disk_usage(folder)
+    except OSError:
+        return float("inf")
+    return usage.free if usage.total else float("inf")
+
+
+def remove(*paths: Path) -> None:
+    """Delete what can be deleted. Whatever stays is tidied by the next recovery."""
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
+
+
+def put_in_place(finished: Path, name: Path) -> None:
+    """Rename a closed file for good; raise FileExistsError rather than replace another."""
+    if sys.platform == "win32":
+        finished.rename(name)
+    else:
+        try:
+            name.hardlink_to(finished)  # unlike a POSIX rename, this never replaces
+        except OSError:
+            if os.path.lexists(name):
+                raise FileExistsError(errno.EEXIST, "The name is taken", str(name)) from None
+            finished.rename(name)  # FAT and some shares have no links
+        remove(finished)
+        with suppress(OSError):
+            folder = os.open(name.parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)

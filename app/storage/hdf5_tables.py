@@ -1,0 +1,165 @@
+"""Texts, tables and growing arrays in HDF5, in forms that h5py, MATLAB and HDFView all read.
+
+Arrays and tables are deflated, which also gives them a checksum.
+"""
+
+import json
+import math
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from tankdaq.app import strict_json
+from tankdaq.app.records import Event, Step
+
+CHUNK_ROWS = 16384
+MAX_TABLE_BYTES = 1 << 28
+_WIDEST_FIXED_TEXT = 256
+_DEFLATE = {"compression": "gzip", "compression_opts": 1}
+
+_STEP_COLUMNS = {
+    **{"number": int, "kind": str, "nominal": float},
+    **{"began_s": float, "start_s": float, "end_s": float},
+    **{"rejected": bool, "note": str, "mounted": str},
+    **{"plan_index": float, "flags": str, "typed": str},
+}
+_EVENT_COLUMNS = {"time_s": float, "kind": str, "source": str, "text": str}
+
+
+def link_name(name: str) -> str:
+    """A user's name for something, as one link. `urllib.parse.unquote` undoes it."""
+    return "".join(f"%{ord(c):02X}" if c in "%/.\0" else c for c in name)
+
+
+def dataset(group: h5py.Group, name: str) -> h5py.Dataset:
+    """A dataset whose data lie in this file, and not in another that it points to."""
+    found = group[name]
+    if found.file != group.file or found.external or found.is_virtual:
+        raise ValueError(f"{name} points to another file")
+    return found
+
+
+def read_whole(group: h5py.Group, name: str) -> Any:
+    found = dataset(group, name)
+    if found.nbytes > MAX_TABLE_BYTES:
+        raise ValueError(f"{name} is larger than {MAX_TABLE_BYTES >> 20} MiB")
+    return found[()]
+
+
+def _utf8(text: str) -> bytes:
+    return text.replace("\0", "\ufffd").encode("utf-8", "replace")
+
+
+def write_text(group: h5py.Group, name: str, text: str) -> None:
+    data = _utf8(text)
+    kind = h5py.string_dtype("utf-8", max(1, len(data)))
+    group.create_dataset(name, data=np.array(data, kind)).attrs["crc32"] = zlib.crc32(data)
+
+
+def read_text(group: h5py.Group, name: str) -> str:
+    data = bytes(read_whole(group, name))
+    if zlib.crc32(data) != group[name].attrs["crc32"]:
+        raise ValueError(f"{name} fails its checksum")
+    return data.decode("utf-8")
+
+
+def _cell_text(value: Any) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    if isinstance(value, list | tuple) and all(isinstance(item, str) for item in value):
+        return ",".join(value)
+    return strict_json.dumps(value)
+
+
+def _column_type(values: Sequence[Any]) -> type:
+    if all(isinstance(value, bool | np.bool_) for value in values):
+        return bool
+    if all(isinstance(value, int | np.integer) for value in values):
+        return int
+    return float if all(isinstance(v, int | float | np.number | None) for v in values) else str
+
+
+def _column(values: Sequence[Any], kind: type) -> NDArray[Any]:
+    if kind is not str:
+        # Flags are bytes, because MATLAB reads h5py's booleans as words. None becomes NaN.
+        return np.array(values, {bool: "u1", int: "<i8", float: "<f8"}[kind])
+    texts = [_utf8(_cell_text(value)) for value in values]
+    width = max([1, *map(len, texts)])
+    return np.array(
+        texts, h5py.string_dtype("utf-8", width if width <= _WIDEST_FIXED_TEXT else None)
+    )
+
+
+def write_table(
+    group: h5py.Group,
+    name: str,
+    rows: Sequence[Mapping[str, Any]],
+    types: Mapping[str, type] | None = None,
+) -> None:
+    """One compound dataset. Without `types`, the rows' keys and values decide the columns."""
+    keys = types or dict.fromkeys(key for row in rows for key in row)
+    cells = {key: [row.get(key) for row in rows] for key in keys}
+    columns = {k: _column(v, types[k] if types else _column_type(v)) for k, v in cells.items()}
+    table = np.zeros(len(rows), [(key, column.dtype) for key, column in columns.items()] or "<f8")
+    for key, column in columns.items():
+        table[key] = column
+    group.create_dataset(name, data=table, **(_DEFLATE if rows else {}))
+
+
+def _read_table(group: h5py.Group, name: str, types: Mapping[str, type]) -> list[dict[str, Any]]:
+    table = read_whole(group, name)
+    columns = [
+        [cell.decode("utf-8") if kind is str else kind(cell) for cell in table[key].tolist()]
+        for key, kind in types.items()
+    ]
+    return [dict(zip(types, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _row(record: Step | Event) -> dict[str, Any]:
+    return {field.name: getattr(record, field.name) for field in fields(record)}
+
+
+def write_steps(file: h5py.File, steps: Sequence[Step]) -> None:
+    rows = [{**_row(step), "typed": dict(step.typed)} for step in steps]
+    write_table(file, "steps", rows, _STEP_COLUMNS)
+
+
+def read_steps(file: h5py.File) -> tuple[Step, ...]:
+    rows = _read_table(file, "steps", _STEP_COLUMNS)
+    for row in rows:
+        row["nominal"] = None if math.isnan(row["nominal"]) else row["nominal"]
+        row["plan_index"] = None if math.isnan(row["plan_index"]) else int(row["plan_index"])
+        row["flags"] = tuple(filter(None, row["flags"].split(",")))
+        row["typed"] = json.loads(row["typed"])
+    return tuple(Step(**row) for row in rows)
+
+
+def write_events(file: h5py.File, events: Sequence[Event]) -> None:
+    write_table(file, "events", [_row(event) for event in events], _EVENT_COLUMNS)
+
+
+def read_events(file: h5py.File) -> tuple[Event, ...]:
+    return tuple(Event(**row) for row in _read_table(file, "events", _EVENT_COLUMNS))
+
+
+class GrowingArray:
+    """A one-dimensional dataset that is written piece by piece."""
+
+    def __init__(self, group: h5py.Group, name: str, dtype: str) -> None:
+        self.length = 0
+        width = np.dtype(dtype).itemsize
+        rows = CHUNK_ROWS * (4 if width == 1 else 1)
+        self._dataset = group.create_dataset(
+            name, (0,), dtype, maxshape=(None,), chunks=(rows,), shuffle=width > 1, **_DEFLATE
+        )
+
+    def extend(self, values: NDArray[Any]) -> None:
+        if len(values):
+            self._dataset.resize((self.length + len(values),))
+            self._dataset[self.length :] = values
+            self.length += len(values)

@@ -1,0 +1,215 @@
+"""A run file, open for reading."""
+
+import hashlib
+import json
+import math
+import threading
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, Self
+from urllib.parse import unquote
+
+import h5py
+import numpy as np
+
+from tankdaq.app.errors import InputError
+from tankdaq.app.records import Header, Samples
+from tankdaq.app.storage import hdf5_tables
+from tankdaq.app.storage.hdf5_tables import CHUNK_ROWS, dataset, link_name, read_text
+from tankdaq.app.storage.recording import (
+    BLOCK_BYTES,
+    BLOCK_CHUNKS,
+    FORMAT,
+    FORMAT_VERSION,
+    RawBlock,
+    newer_format,
+)
+
+if TYPE_CHECKING:
+    from tankdaq.app.rig.model import Rig
+
+CACHE_BYTES = 1 << 18  # for each dataset; HDF5's default would let memory grow for hours
+_SLICE_ROWS = 4 * CHUNK_ROWS
+_MAX_BLOCK_BYTES = 1 << 28
+
+
+def _open(path: Path, stream: IO[bytes] | None) -> h5py.File:
+    if stream is None:
+        with path.open("rb") as probe:
+            empty = not probe.read(1)
+        if not h5py.is_hdf5(path):
+            what = "empty" if empty else "not a tankdaq run"
+            raise InputError(f"{path} is {what}; give a file that tankdaq recorded.")
+    try:
+        return h5py.File(stream or path, "r", rdcc_nbytes=CACHE_BYTES)
+    except OSError as error:
+        if "lock" not in str(error).replace("block", ""):
+            raise
+        # Locks fail on some network shares, and a finished run never changes.
+        return h5py.File(path, "r", rdcc_nbytes=CACHE_BYTES, locking=False)
+
+
+class _Channel:
+    def __init__(self, group: h5py.Group) -> None:
+        self.columns = [dataset(group, name) for name in Samples._fields]
+        self.length = len(self.columns[0])
+        self.stride = int(group["index_s"].attrs["stride"])
+        self.index_s = hdf5_tables.read_whole(group, "index_s")
+        lengths = {len(column) for column in self.columns}
+        if len(lengths) > 1 or len(self.index_s) != math.ceil(self.length / self.stride):
+            raise ValueError(f"the columns of {group.name} differ in length")
+
+    def position(self, time_s: float) -> int:
+        """The first sample at or after `time_s`."""
+        after = int(np.searchsorted(self.index_s, time_s))
+        if after == 0:
+            return 0
+        first = (after - 1) * self.stride
+        return first + int(np.searchsorted(self.columns[0][first : first + self.stride], time_s))
+
+
+class Run:
+    """Use `open_run` to get one. Any thread may read it."""
+
+    def __init__(
+        self, path: Path, stream: IO[bytes] | None = None, *, owns_stream: bool = False
+    ) -> None:
+        """With `stream`, the file's bytes are there and not yet at `path`."""
+        self.path = path
+        self._stream = stream
+        self._owns_stream = owns_stream
+        self._lock = threading.RLock()
+        with self._reading():
+            self._file = _open(path, stream)
+        self._close_file = weakref.finalize(self, self._file.close)
+        try:
+            with self._reading():
+                self._check_format()
+                self._load()
+        except BaseException:
+            self._close_file()
+            raise
+
+    def _check_format(self) -> None:
+        attributes = self._file.attrs
+        if "format" not in attributes or str(attributes["format"]) != FORMAT:
+            raise InputError(
+                f"{self.path} is an HDF5 file, but not a tankdaq run; "
+                "give a file that tankdaq recorded, or export its table as CSV."
+            )
+        if (version := int(attributes["format_version"])) > FORMAT_VERSION:
+            raise InputError(newer_format(self.path, version))
+
+    def _load(self) -> None:
+        file = self._file
+        self.header = Header(
+            read_text(file, "rig"),
+            str(file.attrs["started_utc"]),
+            str(file.attrs["software"]),
+            bool(file.attrs["simulated"]),
+            {unquote(name): read_text(file["earlier"], name) for name in file["earlier"]},
+        )
+        self.steps = hdf5_tables.read_steps(file)
+        self.events = hdf5_tables.read_events(file)
+        self.end_s = float(file.attrs["end_s"])
+        self.journal_id = str(file.attrs["journal_id"])
+        self.interrupted = all(event.kind != "closed" for event in self.events)
+        self.raw_bytes = {unquote(name): len(file["raw"][name]["bytes"]) for name in file["raw"]}
+        channels = {role: file["channels"][role] for role in file["channels"]}
+        self.units = {role: str(group.attrs["units"]) for role, group in channels.items()}
+        self._channels = {role: _Channel(group) for role, group in channels.items()}
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            with self._lock:
+                yield
+        except (InputError, FileNotFoundError, PermissionError, MemoryError):
+            raise
+        except Exception as error:  # h5py reports damage as almost any kind of exception
+            what = "cut short" if "truncated" in str(error) else "damaged"
+            raise InputError(
+                f"{self.path} is {what} and cannot be read; copy it again from the original."
+            ) from error
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        with self._lock:
+            self._close_file()
+            if self._stream is not None and self._owns_stream:
+                self._stream.close()
+
+    @cached_property
+    def rig(self) -> "Rig":
+        from tankdaq.app.rig.load import parse_rig
+
+        return parse_rig(self.header.rig_text, f"the rig in {self.path}", wired=False)
+
+    @property
+    def results(self) -> dict[str, Any]:
+        """Calibration, tare, points, fits and warnings, as they stood at closing."""
+        with self._reading():
+            return dict(json.loads(read_text(self._file, "results/json")))
+
+    def sample_count(self, role: str) -> int:
+        return self._channels[role].length if role in self._channels else 0
+
+    def samples(
+        self, role: str, start_s: float = -math.inf, end_s: float = math.inf
+    ) -> Iterator[Samples]:
+        """The samples with start_s <= t < end_s, in slices of bounded size, none of them empty."""
+        if (channel := self._channels.get(role)) is None:
+            return
+        with self._reading():
+            first, last = channel.position(start_s), channel.position(end_s)
+        for start in range(first, last, _SLICE_ROWS):
+            with self._reading():
+                stop = min(start + _SLICE_ROWS, last)
+                piece = Samples(*(column[start:stop] for column in channel.columns))
+            yield piece
+
+    def blocks(self, instrument: str) -> Iterator[RawBlock]:
+        if instrument not in self.raw_bytes:
+            return
+        with self._reading():
+            group = self._file["raw"][link_name(instrument)]
+            times, offsets, data = (dataset(group, n) for n in ("time_s", "offset", "bytes"))
+            count = len(times)
+        first = 0
+        while first < count:
+            with self._reading():
+                edges = offsets[first : first + BLOCK_CHUNKS + 1]
+                if first + BLOCK_CHUNKS >= count:
+                    edges = np.append(edges, len(data))
+                edges = edges[: np.searchsorted(edges, edges[0] + BLOCK_BYTES) + 1]
+                size = np.diff(edges)
+                if size.min() < 0 or size.sum() > _MAX_BLOCK_BYTES or edges[-1] > len(data):
+                    raise ValueError("the offsets are out of order")
+                content = data[edges[0] : edges[-1]].tobytes()
+                block = RawBlock(times[first : first + len(size)], size, content)
+            yield block
+            first += len(size)
+
+    def chunks(self, instrument: str) -> Iterator[tuple[float, bytes]]:
+        """Each chunk's arrival time and bytes. An empty one marks the opening of the port."""
+        for block in self.blocks(instrument):
+            yield from block.chunks()
+
+    def sha256(self) -> str:
+        if self._stream is None:
+            with self.path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+        digest = hashlib.sha256()
+        with self._lock:
+            self._stream.seek(0)
+            while piece := self._stream.read(BLOCK_BYTES):
+                digest.update(piece)
+        return digest.hexdigest()

@@ -1,0 +1,210 @@
+"""Streams a recording into the HDF5 layout of a run file, and checks the outcome."""
+
+import zlib
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import IO, Any
+
+import h5py
+import numpy as np
+
+from tankdaq.app import strict_json
+from tankdaq.app.errors import FaultError, InputError
+from tankdaq.app.records import Event, Samples
+from tankdaq.app.storage import hdf5_tables
+from tankdaq.app.storage.guarded_stream import GuardedStream
+from tankdaq.app.storage.hdf5_tables import CHUNK_ROWS, GrowingArray, link_name, write_text
+from tankdaq.app.storage.recording import (
+    DECODING_FAILED,
+    FORMAT,
+    FORMAT_VERSION,
+    Progress,
+    RawBlock,
+    Recording,
+    is_decoding_failure,
+)
+from tankdaq.app.storage.run import CACHE_BYTES, Run
+
+# The 1.8 format has checksums on its structure, and old readers know it.
+_FILE_OPTIONS = {"libver": ("v108", "v108"), "rdcc_nbytes": CACHE_BYTES}
+_RESULT_TABLES = ("calibration", "tare", "points", "fits")
+_WRITING, _CHECKING = 0.8, 0.1  # shares of the progress bar; the analysis has the rest
+
+
+class _ChannelWriter:
+    def __init__(self, group: h5py.Group, units: str) -> None:
+        group.attrs["units"] = units
+        self._columns = [
+            GrowingArray(group, name, dtype)
+            for name, dtype in zip(Samples._fields, ("<f8", "<f8", "u1"), strict=True)
+        ]
+        self._index = GrowingArray(group, "index_s", "<f8")
+        group["index_s"].attrs["stride"] = CHUNK_ROWS
+
+    def extend(self, samples: Samples) -> None:
+        self._index.extend(samples.time_s[-self._columns[0].length % CHUNK_ROWS :: CHUNK_ROWS])
+        for column, values in zip(self._columns, samples, strict=True):
+            column.extend(values)
+
+
+class _Decoding:
+    """One instrument's channels. A decoder that fails ends them, and costs nothing else."""
+
+    def __init__(self, channels: h5py.Group, rig_text: str, instrument: str) -> None:
+        self.problem: str | None = None
+        self._writers: dict[str, _ChannelWriter] = {}
+        try:
+            from tankdaq.app.acquisition.channels import ChannelDecoder
+            from tankdaq.app.rig.load import parse_rig
+
+            rig = parse_rig(rig_text, "the run's rig")
+            if instrument not in rig.instruments:
+                return
+            self._decoder = ChannelDecoder(rig, instrument)
+        except Exception as error:
+            self.problem = str(error) or repr(error)
+            return
+        for role, units in self._decoder.units.items():
+            self._writers[role] = _ChannelWriter(channels.create_group(role), units)
+
+    def feed(self, block: RawBlock) -> None:
+        if self.problem or not self._writers:
+            return
+        try:
+            for time_s, data in block.chunks():
+                self._decoder.feed(time_s, data)
+            decoded = self._decoder.take()
+        except Exception as error:
+            self.problem = str(error) or repr(error)
+            return
+        for role, samples in decoded.items():
+            self._writers[role].extend(samples)
+
+
+def _checksums(so_far: tuple[int, ...], block: RawBlock) -> tuple[int, ...]:
+    parts = (block.time_s.tobytes(), block.size.tobytes(), block.data)
+    return tuple(zlib.crc32(part, crc) for part, crc in zip(parts, so_far, strict=True))
+
+
+class _Writer:
+    def __init__(self, recording: Recording, advance: Callable[[int], None]) -> None:
+        self._recording = recording
+        self._advance = advance
+        self._events = [event for event in recording.events if not is_decoding_failure(event)]
+        self._end_s = max(
+            [0.0, *(step.end_s for step in recording.steps), *(e.time_s for e in self._events)]
+        )
+        self._checksums: dict[str, tuple[int, ...]] = {}
+
+    def write(self, file: h5py.File) -> None:
+        recording, header = self._recording, self._recording.header
+        write_text(file, "rig", header.rig_text)
+        earlier = file.create_group("earlier")
+        for name, text in header.earlier.items():
+            write_text(earlier, link_name(name), text)
+        raw, channels = file.create_group("raw"), file.create_group("channels")
+        for instrument in dict.fromkeys([*recording.raw_bytes, *self._silent_instruments()]):
+            self._write_instrument(raw.create_group(link_name(instrument)), channels, instrument)
+        hdf5_tables.write_steps(file, recording.steps)
+        hdf5_tables.write_events(file, self._events)
+        file.attrs.update(
+            format=FORMAT,
+            format_version=FORMAT_VERSION,
+            software=header.software,
+            started_utc=header.started_utc,
+            simulated=np.uint8(header.simulated),
+            end_s=self._end_s,
+            journal_id=recording.journal_id,
+        )
+
+    def _silent_instruments(self) -> Iterable[str]:
+        """An instrument that sent nothing still gets its channels, empty."""
+        try:
+            from tankdaq.app.rig.load import parse_rig
+
+            return parse_rig(self._recording.header.rig_text, "the run's rig").instruments
+        except Exception:
+            return ()
+
+    def _write_instrument(self, group: h5py.Group, channels: h5py.Group, instrument: str) -> None:
+        data = GrowingArray(group, "bytes", "u1")
+        offsets, times = GrowingArray(group, "offset", "<i8"), GrowingArray(group, "time_s", "<f8")
+        decoding = _Decoding(channels, self._recording.header.rig_text, instrument)
+        checksums: tuple[int, ...] = (0, 0, 0)
+        for block in self._recording.blocks(instrument):
+            offsets.extend(data.length + block.size.cumsum() - block.size)
+            times.extend(block.time_s)
+            data.extend(np.frombuffer(block.data, np.uint8))
+            decoding.feed(block)
+            checksums = _checksums(checksums, block)
+            self._end_s = max(self._end_s, float(block.time_s[-1]))
+            self._advance(len(block.data))
+        self._checksums[instrument] = checksums
+        if decoding.problem:
+            text = (
+                f"{DECODING_FAILED} ({decoding.problem}); the raw bytes are kept, "
+                "and tankdaq redecode can try again."
+            )
+            self._events.append(Event(self._end_s, "notice", instrument, text))
+
+    def matches(self, run: Run) -> bool:
+        """Read all of it back. Reading a channel tests the checksums of its chunks."""
+        for instrument, written in self._checksums.items():
+            found: tuple[int, ...] = (0, 0, 0)
+            for block in run.blocks(instrument):
+                found = _checksums(found, block)
+            if found != written:
+                return False
+        for role in run.units:
+            for _ in run.samples(role):
+                self._advance(0)
+        return (len(run.steps), len(run.events)) == (len(self._recording.steps), len(self._events))
+
+
+def _results(run: Run) -> tuple[dict[str, Any], str]:
+    try:
+        from tankdaq.app.analysis.stored_results import stored_results
+
+        results = stored_results(run)
+        return results, strict_json.dumps(results)
+    except Exception as error:  # the raw data matter more
+        results = {name: [] for name in _RESULT_TABLES}
+        results["warnings"] = [f"No results were stored: {error}"]
+        return results, strict_json.dumps(results)
+
+
+def write_run(
+    recording: Recording, stream: IO[bytes], name: Path, progress: Progress | None
+) -> None:
+    """Fill an empty, unbuffered `stream`. Raises OSError if it cannot take all of the run."""
+    guard = GuardedStream(stream)
+    report = progress or (lambda _: None)
+    total_bytes, done_bytes = max(1, sum(recording.raw_bytes.values())), 0
+
+    def advance(size: int) -> None:
+        nonlocal done_bytes
+        done_bytes += size
+        guard.raise_failure()
+        report(_WRITING * done_bytes / total_bytes)
+
+    writer = _Writer(recording, advance)
+    with h5py.File(guard, "w", **_FILE_OPTIONS) as file:
+        writer.write(file)
+    guard.raise_failure()
+
+    try:
+        with Run(name, stream) as run:
+            if not writer.matches(run):
+                raise InputError
+            report(_WRITING + _CHECKING)
+            results, text = _results(run)
+    except InputError:
+        raise FaultError(f"{name} did not read back as it was written; check the disk.") from None
+
+    with h5py.File(guard, "r+", **_FILE_OPTIONS) as file:
+        group = file.create_group("results")
+        write_text(group, "json", text)
+        for table in _RESULT_TABLES:
+            hdf5_tables.write_table(group, table, results.get(table, []))
+    guard.raise_failure()
+    report(1.0)
