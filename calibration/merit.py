@@ -12,6 +12,8 @@ from tankdaq.calibration.mean import Mean, student_t95
 
 # Loads this close, as a share of full scale, count as the same load.
 _SAME_LOAD = 0.03
+# A reference cell may read this much with nothing on it.
+_NO_LOAD = 0.001
 _ROUNDING = 1e-9
 
 
@@ -97,7 +99,7 @@ def _hysteresis(curve: Curve, falling: NDArray[np.bool_]) -> float | None:
         distance = np.where(falling[:i], np.inf, np.abs(loads[:i] - loads[i]))[::-1]
         if distance.min() <= _SAME_LOAD * curve.full_scale:
             differences.append(abs(residuals[i] - residuals[i - 1 - np.argmin(distance)]))
-            loaded |= loads[i] != 0
+            loaded |= abs(loads[i]) > _NO_LOAD * curve.full_scale
     return float(max(differences)) if loaded else None
 
 
@@ -118,8 +120,8 @@ def merit_of(curve: Curve) -> Merit:
         return None if reading is None else 100 * reading / abs(span)
 
     falling = falling_steps(curve.loads)
-    zeros = np.flatnonzero(curve.loads == 0)
-    returned = zeros.size > 1 and np.any(curve.loads[zeros[0] : zeros[-1]])
+    zeros = np.flatnonzero(np.abs(curve.loads) <= _NO_LOAD * curve.full_scale)
+    returned = zeros.size > 1 and np.diff(zeros).max() > 1
     shift = curve.readings[zeros[-1]] - curve.readings[zeros[0]] if returned else None
     return Merit(
         see_pct=percent(curve.see if curve.dof else None),

@@ -1,0 +1,220 @@
+"""The steady stretches of a long record: a staircase of weights, or a logger's series.
+
+The record is reduced to medians of short bins, which drops glitches and makes the rest cheap.
+It is cut wherever it clearly moves. Each piece is trimmed and split until it is flat, level
+neighbours are joined, and what is only part of a ramp or an overshoot is left out.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tankdaq.calibration.arrays import Floats, finite, paired
+from tankdaq.calibration.steady import MAD_TO_SIGMA, change_over, drifts, transient_length
+
+_BINS_IN_SHORTEST = 8
+_FEWEST_BINS = 4
+_NOISE_BLOCK = 24
+_Span = tuple[int, int]
+
+
+def _medians(values: Floats, size: int) -> Floats:
+    """The median of each whole run of `size` values."""
+    ordered = np.sort(values[: values.size // size * size].reshape(-1, size), axis=1)
+    return np.asarray((ordered[:, size // 2] + ordered[:, (size - 1) // 2]) / 2)
+
+
+def _without_glitches(bins: Floats) -> Floats:
+    """For bins too short to outvote a glitch: replace lone values far from both neighbours."""
+    before, middle, after = bins[:-2], bins[1:-1], bins[2:]
+    between = np.clip(middle, np.minimum(before, after), np.maximum(before, after))
+    lone = np.abs(middle - between) > 8 * _local_sigma(bins, 1)[1:-1]
+    inner = np.where(lone, between, middle)
+    return np.concatenate([inner[:1], inner, inner[-1:]])
+
+
+def _local_sigma(values: Floats, lag: int) -> Floats:
+    """Noise around each value, from second differences, which a ramp does not raise."""
+    bends = np.abs(values[: -2 * lag] - 2 * values[lag:-lag] + values[2 * lag :])
+    if bends.size == 0:
+        return np.zeros(values.size)
+    size = min(_NOISE_BLOCK * lag, bends.size)
+    blocks = _medians(bends, size) * (MAD_TO_SIGMA / math.sqrt(6))
+    return np.interp(np.arange(values.size), lag + size * (np.arange(blocks.size) + 0.5), blocks)
+
+
+@dataclass(frozen=True, eq=False)
+class _Track:
+    """One signal, binned. A change under `tolerance` does not matter."""
+
+    bins: Floats
+    noise: Floats
+    span: float
+    tolerance: float
+
+    def jumps(self, width: int) -> NDArray[np.bool_]:
+        """For each bin, whether the `width` bins from it on clearly differ from those before."""
+        means = np.convolve(self.bins, np.full(width, 1 / width), mode="valid")
+        inner = slice(width, means.size)
+        wander = np.minimum(6 * _local_sigma(means, width)[width:], 0.03 * self.span)
+        limit = np.maximum(6 * math.sqrt(2 / width) * self.noise[inner], wander)
+        moves = np.zeros(self.bins.size, dtype=np.bool_)
+        moves[inner] = np.abs(means[width:] - means[:-width]) > limit + self.tolerance / 2
+        return moves
+
+    def is_flat(self, start: int, end: int) -> bool:
+        values = self.bins[start:end]
+        allowed = max(self.tolerance, 8 * float(self.noise[start:end].mean()))
+        return values.std() <= allowed and not drifts(values, self.tolerance)
+
+    def is_level(self, first: _Span, second: _Span) -> bool:
+        """Whether two stretches, and what lies between them, are one plateau."""
+        a, b = self.bins[slice(*first)], self.bins[slice(*second)]
+        scatter = max(a.std(), b.std())
+        between = np.abs(self.bins[first[1] : second[0]] - a.mean()).max(initial=0)
+        return bool(
+            abs(a.mean() - b.mean()) <= max(2 * scatter, self.tolerance / 2)
+            and between <= max(6 * scatter, self.tolerance)
+        )
+
+    def is_on_ramp(self, start: int, end: int) -> bool:
+        """Whether the stretch only carries on the slope of its surroundings."""
+        reach = max(end - start, 2 * _BINS_IN_SHORTEST)
+        around = self.bins[max(start - reach, 0) : end + reach]
+        rise = change_over(around)
+        if around.size < 1.5 * (end - start) or abs(rise) <= self.tolerance:
+            return False
+        inside = self.bins[start:end]
+        if change_over(inside) / inside.size / (rise / around.size) > 0.6:
+            return drifts(around, self.tolerance)
+        off_line = around - rise * np.linspace(-0.5, 0.5, around.size)
+        scatter = max(inside.std(), float(self.noise[start:end].mean()))
+        return bool(off_line.std() < 1.3 * scatter and abs(rise) > 4 * scatter)
+
+
+def _track(values: Floats, size: int, tolerance: float) -> _Track:
+    bins = _without_glitches(_medians(values, size))
+    # The level is the measure when the record holds one level only.
+    span = float(np.ptp(bins)) or float(np.abs(bins).max())
+    return _Track(bins, _local_sigma(bins, 1), span, tolerance * span)
+
+
+def _best_split(values: Floats) -> int:
+    """The cut that leaves the least scatter about two means, away from the very ends."""
+    count = np.arange(1, values.size)
+    gain = np.cumsum(values - values.mean())[:-1] ** 2 / (count * (values.size - count))
+    margin = values.size // 8
+    return 1 + margin + int(np.argmax(gain[margin : gain.size - margin]))
+
+
+def _trimmed(tracks: Sequence[_Track], start: int, end: int) -> _Span:
+    for _ in range(3):
+        head = max(transient_length(t.bins[start:end], t.tolerance / 50) for t in tracks)
+        start += head
+        tail = max(transient_length(t.bins[start:end][::-1], t.tolerance / 50) for t in tracks)
+        end -= tail
+        if head == tail == 0:
+            break
+    return start, end
+
+
+def _flat_parts(tracks: Sequence[_Track], span: _Span) -> Iterator[_Span]:
+    pending = [span]
+    while pending:
+        start, end = pending.pop()
+        if end - start < _FEWEST_BINS:
+            continue
+        first, last = _trimmed(tracks, start, end)
+        moving = next((track for track in tracks if not track.is_flat(first, last)), None)
+        if moving is None:
+            # What was trimmed may be a plateau of its own, a small step away.
+            pending += [
+                s for s in ((start, first), (last, end)) if s[1] - s[0] > 2 * _BINS_IN_SHORTEST
+            ]
+            yield first, last
+        else:
+            cut = start + _best_split(moving.bins[start:end])
+            pending += [(start, cut), (cut, end)]
+
+
+def _joined(tracks: Sequence[_Track], spans: list[_Span], pauses: NDArray[np.intp]) -> list[_Span]:
+    joined: list[_Span] = []
+    for span in spans:
+        while (
+            joined
+            and pauses[joined[-1][0]] == pauses[span[0]]
+            # Only its end is compared, so that a long plateau costs no more than a short one.
+            and all(
+                t.is_level((max(joined[-1][0], joined[-1][1] - 500), joined[-1][1]), span)
+                for t in tracks
+            )
+            and all(t.is_flat(max(joined[-1][0], span[0] - 2000), span[1]) for t in tracks)
+        ):
+            span = joined.pop()[0], span[1]
+        joined.append(span)
+    return joined
+
+
+def _is_approach(lead: _Track, spans: Sequence[_Span], at: int) -> bool:
+    """A brief halt close to the much longer plateau that follows: an overshoot, or its tail."""
+    start, end = spans[at]
+    if at == 0 or end - start > 4 * _BINS_IN_SHORTEST:
+        return False
+    longer = next((s for s in spans[at + 1 : at + 4] if s[1] - s[0] > 2.5 * (end - start)), None)
+    if longer is None or longer[0] - end > 8 * _BINS_IN_SHORTEST:
+        return False
+    earlier = max(spans[max(at - 3, 0) : at], key=lambda s: s[1] - s[0])
+    origin, here, goal = (lead.bins[a:b].mean() for a, b in (earlier, spans[at], longer))
+    return bool(abs(here - goal) < 0.35 * abs(goal - origin))
+
+
+def find_plateaus(
+    time_s: ArrayLike,
+    signals: Sequence[ArrayLike],
+    shortest_s: float = 4.0,
+    tolerances: Sequence[float] | None = None,
+) -> list[slice]:
+    """The slices of the samples over which all `signals` are steady for `shortest_s` or more.
+
+    A change matters if it stands out from the noise and exceeds the signal's tolerance, a share
+    of its range (0.005 by default). The first signal tells ramps and overshoots. Glitches stay in
+    the slices: remove them with `steady.spikes` before taking a mean.
+    """
+    times = finite(time_s, "times")
+    records = [paired(times, signal, ("times", "samples"))[1] for signal in signals]
+    if not records or not 0 < shortest_s < math.inf:
+        raise ValueError("Finding plateaus needs a signal, and a shortest duration above zero.")
+    if times.size < 2 * _FEWEST_BINS:
+        return []
+    if np.any(times[1:] < times[:-1]) or times[-1] == times[0]:
+        raise ValueError("The times must increase.")
+    # Over many samples, because a coarse clock gives several of them the same time.
+    stride = max(1, times.size // 1000)
+    interval_s = float(np.median(np.diff(times[::stride]))) / stride
+    interval_s = interval_s or float(times[-1] - times[0]) / times.size
+    size = max(1, round(min(shortest_s / _BINS_IN_SHORTEST / interval_s, times.size)))
+    if times.size // size < 2 * _FEWEST_BINS:
+        return []
+    shares = tolerances or [0.005] * len(records)
+    tracks = [_track(x, size, share) for x, share in zip(records, shares, strict=True)]
+
+    starts_s = times[: tracks[0].bins.size * size : size]
+    paused = np.diff(starts_s, append=starts_s[-1]) > max(2 * shortest_s, 5 * size * interval_s)
+    width = 3 if size > 1 else 2
+    moving = np.logical_or.reduce([paused, *(track.jumps(width) for track in tracks)])
+    edges = np.flatnonzero(np.diff(moving, prepend=True, append=True)).reshape(-1, 2)
+    pieces = sorted(part for a, b in edges.tolist() for part in _flat_parts(tracks, (a, b)))
+    fewest = max(_FEWEST_BINS, math.ceil(shortest_s / (size * interval_s) - 0.01))
+    spans = [
+        (start, end)
+        for start, end in _joined(tracks, pieces, np.cumsum(paused))
+        if end - start >= fewest and not tracks[0].is_on_ramp(start, end)
+    ]
+    return [
+        slice(start * size, end * size)
+        for at, (start, end) in enumerate(spans)
+        if not _is_approach(tracks[0], spans, at)
+    ]
