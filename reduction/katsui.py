@@ -22,8 +22,8 @@ _SUBLAYER_PLUS = 5.0
 _BUFFER_PLUS = 27.2
 _START_RN = 1e4
 _MAX_DELTA_PLUS = 1e9  # reached beyond Rn 1e12
-_STATIONS = 2000
-_GAUSS_POINTS = 32
+_STATIONS = 1000
+_GAUSS_POINTS = 24
 
 
 class BoundaryLayer(NamedTuple):

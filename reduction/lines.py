@@ -124,7 +124,7 @@ def fully_rough_line(length_over_ks: float) -> Line:
         "Prandtl and Schlichting",
         rn_min,
         max(1e10, 10 * rn_min),
-        partial(_power, cf, 0),
+        lambda rn: cf + 0 * rn,
     )
 
 
