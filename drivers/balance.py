@@ -1,7 +1,7 @@
 """What balances share: one channel in grams, whatever unit the display shows."""
 
 import math
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
@@ -73,3 +73,44 @@ class BalanceDecoder(TextDecoder):
         """Pass on the balance's own error, which is a well-formed frame."""
         self.notify(batch, f"The balance reports {as_text(b' '.join(line.split()))!r}.")
         return True
+
+
+class BlankUnitSettings(BalanceSettings):
+    unit: Literal["g", "mg", "kg", "ct", "lb", "oz", "N"] | None = Field(
+        None, description="The display's unit, for unstable frames before the first stable one"
+    )
+
+
+class BlankUnitDecoder(BalanceDecoder):
+    """For balances that mark an unstable weight by leaving out its unit."""
+
+    settings_model = BlankUnitSettings
+    settings: BlankUnitSettings
+
+    def __init__(self, settings: BlankUnitSettings, *, mid_stream: bool) -> None:
+        super().__init__(settings, mid_stream=mid_stream)
+        self._decimals_seen: set[int] = set()  # in stable frames of the present unit
+
+    def weigh_display(self, batch: Batch, negative: bool, digits: bytes, unit: bytes) -> bool:
+        digits = digits.replace(b",", b".")
+        number = -float(digits) if negative else float(digits)
+        decimals = len(digits.partition(b".")[2])
+        if unit:
+            if unit != self._unit:
+                self._decimals_seen.clear()
+            self._decimals_seen.add(decimals)
+            return self.weigh(batch, number, unit, STABLE)
+        if not self._unit and self.settings.unit is None:
+            self.notify(
+                batch, "The balance has not yet sent its unit; g is assumed. Set `unit` to be sure."
+            )
+        status = UNSTABLE
+        if self._decimals_seen and decimals not in self._decimals_seen:
+            # The only trace of a change of unit while the load moves.
+            status |= int(Status.DOUBTFUL)
+            self.notify(
+                batch,
+                "The balance's decimals changed while unstable, so its unit may have too; "
+                "its readings are doubtful until it has been stable once.",
+            )
+        return self.weigh(batch, number, self._unit or (self.settings.unit or "g").encode(), status)

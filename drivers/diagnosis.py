@@ -1,13 +1,17 @@
 """Names the likely reason why bytes make no frames, by trying them offline."""
 
+from typing import Any
+
 from tankdaq.drivers.base import Decoder, LineSettings
 from tankdaq.drivers.registry import BUILT_IN, decoder_class
-from tankdaq.drivers.text import MAX_LINE_BYTES, as_text
+from tankdaq.drivers.text import MAX_LINE_BYTES, as_text, is_text
 
 _WITHOUT_PARITY_BIT = bytes(byte & 0x7F for byte in range(256))
-_TEXT_BYTES = bytes(range(32, 127)) + b"\t\r\n"
-# `line` takes any numbers, so it comes last. Any bytes at all can pass for a DI-2108's.
-_CANDIDATES = [*(name for name in BUILT_IN if name not in ("line", "manual", "dataq")), "line"]
+# Any bytes at all can pass for a DI-2108's. `line` takes any numbers, so it comes last.
+_TRIALS: list[tuple[str, dict[str, Any]]] = [
+    *((name, {}) for name in BUILT_IN if name not in ("line", "manual", "dataq")),
+    *(("line", {"columns": list("abcdefgh"[:count])}) for count in range(1, 9)),
+]
 
 
 def describe(line: LineSettings) -> str:
@@ -20,17 +24,13 @@ def _reads(decoder: Decoder, data: bytes) -> bool:
 
 
 def _fitting_driver(data: bytes, present: Decoder) -> str | None:
-    for name in _CANDIDATES:
+    for name, keys in _TRIALS:
         candidate = decoder_class(name)
         if candidate is not type(present) and _reads(
-            candidate(candidate.settings_model(), mid_stream=True), data
+            candidate(candidate.settings_model(**keys), mid_stream=True), data
         ):
             return name
     return None
-
-
-def _is_text(data: bytes) -> bool:
-    return len(data.translate(None, _TEXT_BYTES)) <= len(data) / 20
 
 
 def diagnose(data: bytes, decoder: Decoder) -> str:
@@ -38,13 +38,13 @@ def diagnose(data: bytes, decoder: Decoder) -> str:
     if name := _fitting_driver(data, decoder):
         return f'the driver is probably wrong, since driver = "{name}" decodes them'
     stripped = data.translate(_WITHOUT_PARITY_BIT)
-    if not _is_text(data) and _is_text(stripped) and len(stripped.splitlines()) > 1:
+    if not is_text(data) and is_text(stripped) and len(stripped.splitlines()) > 1:
         odd = sum(byte.bit_count() % 2 for byte in data) > len(data) / 2
         return (
             "the parity is probably wrong, since they look like 7-bit text; "
             f'set bytesize = 7 and parity = "{"O" if odd else "E"}"'
         )
-    if _is_text(data):
+    if is_text(data):
         lines = [line for line in data.splitlines() if line.strip()] or [data]
         sample = lines[len(lines) // 2]
         if len(sample) > MAX_LINE_BYTES:

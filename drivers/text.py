@@ -4,9 +4,15 @@ from abc import abstractmethod
 from typing import ClassVar
 
 from tankdaq.drivers.base import Batch, Decoder, Settings
-from tankdaq.drivers.polling import Poller
+from tankdaq.drivers.polling import LISTEN_S, Poller
 
 MAX_LINE_BYTES = 1024
+_TEXT_BYTES = bytes(range(32, 127)) + b"\t\r\n"
+
+
+def is_text(data: bytes) -> bool:
+    """Whether `data` is ASCII text, a little noise aside."""
+    return len(data.translate(None, _TEXT_BYTES)) <= len(data) / 20
 
 
 def as_text(data: bytes) -> str:
@@ -35,10 +41,10 @@ class TextDecoder(Decoder):
         """Whether a last line counts without its terminator. Only a checksum can tell."""
         return False
 
-    def poll_with(self, query: bytes, rate_hz: float) -> None:
+    def poll_with(self, query: bytes, rate_hz: float, listen_s: float = LISTEN_S) -> None:
         """Send `query` for each reading, unless the instrument streams. A rate of 0 never does."""
         self._query = query
-        self._poller = Poller(rate_hz) if query and rate_hz else None
+        self._poller = Poller(rate_hz, listen_s=listen_s) if query and rate_hz else None
 
     def request(self, elapsed_s: float) -> bytes:
         return self._query if self._poller and self._poller.due(elapsed_s) else b""

@@ -1,0 +1,190 @@
+"""DATAQ DI-2108: echoes of its set-up, then 16-bit samples with no sync byte or checksum."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from tankdaq.drivers.base import Batch, Decoder, LineSettings, Status
+from tankdaq.drivers.dataq_setup import CLOCK_HZ, DataqSettings, Starter
+from tankdaq.drivers.text import as_text, is_text
+
+_WORDS = (b"stop", b"start", b"info", b"encode", b"ps", b"slist", b"filter", b"dec", b"srate")
+_ECHO = re.compile(rb"(%b|deca|reset)((?: [ 0-9A-Za-z.]{1,20})?)\0{0,4}\r" % b"|".join(_WORDS))
+_LONGEST_ECHO = 40
+_PADDING = b"\0\n"
+_OVERFLOW = b"stop 01"
+_END_MARKS = (_OVERFLOW, b"stop\r", b"stop\0\r")
+_END = re.compile(b"|".join(_END_MARKS))
+# How much of a stream that was already running may pass before its `stop` is echoed.
+_UNANSWERED_S = 2.0
+_FULL_SCALE_V, _HALF_RANGE = 10.0, 32768
+
+
+class DataqDecoder(Decoder):
+    """Each stage takes bytes from the front of `_held`, and says whether to go on at once."""
+
+    settings_model = DataqSettings
+    factory_line = LineSettings(baud=115200)
+    settings: DataqSettings
+
+    def __init__(self, settings: DataqSettings, *, mid_stream: bool) -> None:
+        super().__init__(settings, mid_stream=mid_stream)
+        self._words = settings.scan_words()
+        srate, dec = settings.divisors()
+        self._divisors = {b"srate": srate, b"dec": dec, b"deca": 1}
+        self.rate_hz = CLOCK_HZ / (srate * dec)
+        self._starter = Starter(settings.commands())
+        self._mid_stream = mid_stream
+        unanswered = int(2 * len(self._words) * self.rate_hz * _UNANSWERED_S) if mid_stream else 0
+        self._patience = max(unanswered, _LONGEST_ECHO)
+        self._held = bytearray()
+        self._stage: Callable[[Batch, bool], bool] = self._seek
+        self._searched = 0
+        self._scans = bytearray()
+        self._set_up = self._in_noise = False
+        self._padding_before = self._padding_after = 0
+
+    def channels(self) -> dict[str, str]:
+        units = {f"ai{channel}": "V" for channel in self.settings.analog}
+        if self.settings.frequency_range_hz:
+            units["frequency"] = "Hz"
+        return units | {"counter": "counts"} if self.settings.counter else units
+
+    def request(self, elapsed_s: float) -> bytes:
+        return self._starter.request(elapsed_s)
+
+    def farewell(self) -> bytes:
+        return b"stop\r" if self._starter.started else b""
+
+    def feed(self, data: bytes) -> Batch:
+        if data:
+            self._starter.heard()
+        self._held += data
+        return self._advance(final=False)
+
+    def finish(self) -> Batch:
+        batch = self._advance(final=True)
+        batch.rejected += bool(self._held)
+        self._held.clear()
+        return batch
+
+    def _advance(self, *, final: bool) -> Batch:
+        batch = Batch()
+        while self._held and self._stage(batch, final):
+            pass
+        if self._scans:
+            self._convert(batch)
+        return batch
+
+    def _seek(self, batch: Batch, final: bool) -> bool:
+        """Does the stream begin with echoes, with another instrument's text, or with samples?"""
+        held = self._held
+        if echo := _ECHO.search(held, max(self._searched - _LONGEST_ECHO, 0), self._patience):
+            if not held[: echo.start()].strip(_PADDING):
+                self._padding_before = echo.start()
+            del held[: echo.start()]
+            self._stage = self._echoes
+            return True
+        self._searched = len(held)
+        opening = bytes(held[:_LONGEST_ECHO])
+        if len(held) < self._patience and not final:
+            if len(held) >= _LONGEST_ECHO and not self._starter.started and not is_text(opening):
+                self._starter.begin()  # only a restart shows where a scan begins
+            return False
+        if is_text(opening) and (b"\r" in opening or b"\n" in opening):
+            self._stage = self._echoes
+            return True
+        if self._mid_stream:
+            self.notify(
+                batch,
+                "The stream was already running and ignores commands, so nothing confirms "
+                "its scan list or where a scan begins; check the readings.",
+            )
+        self._stage = self._samples
+        return True
+
+    def _echoes(self, batch: Batch, final: bool) -> bool:
+        held = self._held
+        window = bytes(held[:_LONGEST_ECHO])
+        text = window.lstrip(_PADDING)
+        padding = len(window) - len(text)
+        if echo := _ECHO.match(text):
+            # Padding between two echoes trails the first, but for as much as led the very first.
+            self._padding_after = max(padding - self._padding_before, 0)
+            self._take_echo(echo[1], echo[2].split(), batch)
+            del held[: padding + echo.end()]
+            return True
+        may_be_echo = any(word.startswith(text[: len(word)]) for word in (*_WORDS, b"reset"))
+        if may_be_echo and len(window) < _LONGEST_ECHO and not final:
+            return False
+        if self._set_up:
+            del held[: min(padding, self._padding_after)]
+            self._stage = self._samples
+        else:
+            if window[0] not in b"\r" + _PADDING:
+                batch.rejected += not self._in_noise
+                self._in_noise = True
+            del held[0]
+        return True
+
+    def _take_echo(self, word: bytes, arguments: list[bytes], batch: Batch) -> None:
+        self._starter.echoed()
+        self._in_noise = False
+        self._set_up = word != b"stop" and (self._set_up or word in (b"srate", b"start"))
+        numbers = [int(argument) for argument in arguments if argument.isdigit()]
+        if word in self._divisors and numbers and numbers[0]:
+            self._divisors[word] = numbers[0]
+            srate, dec, deca = self._divisors.values()
+            self.rate_hz = CLOCK_HZ / (srate * dec * deca)
+        elif word == b"slist" and len(numbers) == 2:
+            position, scan_word = numbers
+            if self._words[position : position + 1] != [scan_word]:
+                self.notify(batch, "The stream's scan list is not the one in the driver's keys.")
+        elif word == b"info" and arguments[:1] == [b"1"] and arguments[1:] not in ([], [b"2108"]):
+            self.notify(batch, f"This is a DI-{as_text(arguments[1])}, whose scale may differ.")
+
+    def _samples(self, batch: Batch, final: bool) -> bool:
+        held = self._held
+        end = _END.search(held)
+        size = end.start() if end else len(held) - (0 if final else self._possible_end())
+        whole = size - size % (2 * len(self._words))
+        self._scans += held[:whole]
+        if end is None:
+            del held[:whole]
+            return False
+        if end[0] == _OVERFLOW:
+            self.notify(batch, "The DI-2108's buffer overflowed and samples were lost.")
+            batch.rejected += 1
+            self._starter.begin()
+            size = end.end()
+        del held[:size]
+        self._stage, self._set_up = self._echoes, False
+        return True
+
+    def _possible_end(self) -> int:
+        """How many of the last bytes could begin the text that ends the stream: "st" is 9.1 V."""
+        tail = bytes(self._held[-len(_OVERFLOW) :])
+        for start in range(len(tail)):
+            if any(mark.startswith(tail[start:]) for mark in _END_MARKS):
+                return len(tail) - start
+        return 0
+
+    def _convert(self, batch: Batch) -> None:
+        scans = np.frombuffer(self._scans, "<i2").reshape(-1, len(self._words))
+        self._scans = bytearray()
+        batch.frames += len(scans)
+        for (name, unit), counts in zip(self.channels().items(), scans.T, strict=True):
+            values = counts.astype(np.float64)
+            clipped = counts == _HALF_RANGE - 1
+            if unit == "V":
+                values *= _FULL_SCALE_V / _HALF_RANGE
+                clipped |= counts == -_HALF_RANGE
+            elif unit == "Hz":
+                values = (values + _HALF_RANGE) * ((self.settings.frequency_range_hz or 0) / 65535)
+            else:
+                values += _HALF_RANGE
+                clipped[:] = False
+            values[clipped] = np.nan
+            batch.values[name] = values
+            batch.status[name] = clipped.astype(np.uint8) * np.uint8(Status.OVERLOAD)

@@ -1,0 +1,176 @@
+"""Any line of numbers, as from an Arduino with an HX711: `5120,412.5`."""
+
+import math
+import re
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from tankdaq.drivers.base import Batch, Settings, Status
+from tankdaq.drivers.polling import LISTEN_S
+from tankdaq.drivers.text import TextDecoder
+from tankdaq.drivers.uptime import Uptime
+
+_SKIPPED = ("", "_", "-")
+# Instruments write an overload as a huge number, such as +9999999E+19 or 9.9E37.
+_OVERLOAD_MAGNITUDE = 1e20
+
+
+def _number(marks: str) -> str:
+    return rf"[+-]?(?:\d+(?:[{marks}]\d*)?|[{marks}]\d+)(?:[eE][+-]?\d{{1,2}})?"
+
+
+class LineDriverSettings(Settings):
+    columns: tuple[str, ...] = Field(
+        ("value",),
+        min_length=1,
+        max_length=64,
+        description='A name for every column, which becomes its channel; "_" skips one',
+    )
+    separator: str | None = Field(
+        None, min_length=1, max_length=8, description="Between columns; detected if left out"
+    )
+    decimal: Literal[".", ","] = Field(".", description="The decimal mark")
+    prefix: str = Field("", max_length=200, description="Text in front of the first column")
+    pattern: str | None = Field(
+        None,
+        max_length=500,
+        description="In place of columns: a regular expression for the line, with named groups",
+    )
+    unit: str | dict[str, str] = Field("", description="The unit after scaling, by column")
+    scale: float | dict[str, float] = Field(1.0, description="What multiplies a number, by column")
+    offset: float | dict[str, float] = Field(0.0, description="What is then added, by column")
+    saturation: tuple[float, ...] = Field(
+        (-8388608, 8388607), max_length=16, description="Numbers that mean an overload"
+    )
+    time_column: str = Field(
+        "millis", description="The column of milliseconds since boot, which reveals a restart"
+    )
+    restart_text: str = Field("", description="Text that the instrument prints when it boots")
+    poll: str = Field("", max_length=200, description="What to send a silent instrument for a line")
+    poll_hz: float = Field(10.0, ge=0, le=100, description="Requests a second, if `poll` is set")
+    startup_s: float = Field(0.0, ge=0, le=60, description="How long to wait before polling")
+
+    @property
+    def names(self) -> list[str]:
+        if self.pattern is not None:
+            return list(re.compile(self.pattern.encode()).groupindex)
+        return [name for name in self.columns if name not in _SKIPPED]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.pattern and self.model_fields_set & {"columns", "separator", "prefix"}:
+            raise ValueError("give either pattern, or columns with separator and prefix")
+        try:
+            names = self.names
+        except re.error as error:
+            raise ValueError(f"pattern is not a regular expression: {error}") from None
+        if not names or len(set(names)) < len(names):
+            raise ValueError("name at least one column or group, and none twice")
+        if self.separator and set(self.separator) & set(f"0123456789+-\r\n{self.decimal}"):
+            raise ValueError("separator must not be part of a number, or a line end")
+        for key in ("unit", "scale", "offset"):
+            given = getattr(self, key)
+            if isinstance(given, dict):
+                if unknown := given.keys() - names:
+                    raise ValueError(f"{key} names {min(unknown)!r}, not one of {', '.join(names)}")
+            elif given != type(self).model_fields[key].default and self._measured() > 1:
+                raise ValueError(f"say which column {key} is for: {key} = {{{names[-1]} = ...}}")
+        if any(self.conversion(name)[1] == 0 for name in names):
+            raise ValueError("scale must not be 0")
+        return self
+
+    def _measured(self) -> int:
+        return sum(name != self.time_column for name in self.names)
+
+    def conversion(self, name: str) -> tuple[str, float, float]:
+        """A column's unit, scale and offset. One value for all leaves the time column alone."""
+        unit, scale, offset = self.unit, self.scale, self.offset
+        is_time = name == self.time_column
+        return (
+            unit.get(name, "") if isinstance(unit, dict) else "" if is_time else unit,
+            scale.get(name, 1.0) if isinstance(scale, dict) else 1.0 if is_time else scale,
+            offset.get(name, 0.0) if isinstance(offset, dict) else 0.0 if is_time else offset,
+        )
+
+
+def _layouts(settings: LineDriverSettings) -> list[re.Pattern[bytes]]:
+    """The whole-line patterns to try. Each has one group for each channel."""
+    if settings.pattern is not None:
+        return [re.compile(settings.pattern.encode())]
+    if settings.separator is not None:
+        choices = [(settings.separator, settings.decimal)]
+    elif len(settings.columns) == 1:
+        choices = [("," if settings.decimal == "." else ";", settings.decimal)]
+    else:
+        choices = [(",", ".")] if settings.decimal == "." else []
+        choices += [(";", ".,"), ("\t", ".,"), (" ", settings.decimal)]
+    layouts = []
+    for separator, marks in choices:
+        escaped = re.escape(separator)
+        blank = " *+" if "\t" in separator else "[ \t]*+"
+        between = (
+            "[ \t]++" if separator == " " else f"{blank}{re.escape(separator.strip(' '))}{blank}"
+        )
+        skipped = f"[^{escaped}]*+"
+        fields = [
+            skipped if name in _SKIPPED else f"({_number(marks)})" for name in settings.columns
+        ]
+        line = (
+            f"{blank}{re.escape(settings.prefix)}{blank}{between.join(fields)}(?:{between})?\\s*+"
+        )
+        layouts.append(re.compile(line.encode()))
+    return layouts
+
+
+class LineDecoder(TextDecoder):
+    settings_model = LineDriverSettings
+    settings: LineDriverSettings
+
+    def __init__(self, settings: LineDriverSettings, *, mid_stream: bool) -> None:
+        super().__init__(settings, mid_stream=mid_stream)
+        self.poll_with(settings.poll.encode(), settings.poll_hz, max(settings.startup_s, LISTEN_S))
+        self._layouts = _layouts(settings)
+        self._names = settings.names
+        self._conversions = [(name, *settings.conversion(name)[1:]) for name in self._names]
+        self._saturation = frozenset(settings.saturation)
+        self._free_form = re.compile(_number(f".{settings.decimal}").encode())
+        self._uptime = Uptime()
+
+    def channels(self) -> dict[str, str]:
+        return {name: self.settings.conversion(name)[0] for name in self._names}
+
+    def _fields(self, line: bytes) -> list[bytes] | tuple[bytes, ...] | None:
+        for layout in self._layouts:
+            if match := layout.fullmatch(line):
+                if self.settings.pattern is None:
+                    return match.groups()
+                fields = [(match[name] or b"").strip() for name in self._names]
+                return fields if all(map(self._free_form.fullmatch, fields)) else None
+        return None
+
+    def parse(self, line: bytes, batch: Batch) -> bool:
+        fields = self._fields(line)
+        if fields is None:
+            return self._other_text(line, batch)
+        time_column = self.settings.time_column
+        for field, (name, scale, offset) in zip(fields, self._conversions, strict=True):
+            number = float(field.replace(b",", b"."))
+            value = number * scale + offset
+            if name == time_column:
+                batch.restarted |= self._uptime.restarted(number)
+            elif number in self._saturation or abs(number) >= _OVERLOAD_MAGNITUDE:
+                value = math.nan
+            if math.isfinite(value):
+                batch.add(name, value)
+            else:
+                batch.add(name, math.nan, int(Status.OVERLOAD))
+        return True
+
+    def _other_text(self, line: bytes, batch: Batch) -> bool:
+        if self.settings.restart_text and self.settings.restart_text.encode() in line:
+            batch.restarted = True
+            self._uptime = Uptime()
+            return True
+        heading = re.split(rb"[,;\s]+", line.strip().lower())
+        return heading == [name.lower().encode() for name in self.settings.columns]
