@@ -1,0 +1,80 @@
+"""One cell: whether it holds a number, which number, and what it shows of the decimal mark."""
+
+import math
+import re
+from typing import NamedTuple
+
+from tankdaq.app.tables.headers import is_any_unit
+from tankdaq.app.tables.times import is_moment
+from tankdaq.app.units import plain
+
+
+class Stored(str):
+    """A number that a workbook holds as a number, so that its point is in no doubt."""
+
+
+class Unsaved(str):
+    """A formula whose value the workbook does not hold."""
+
+
+class Number(NamedTuple):
+    value: float  # if in doubt, with the mark read as the decimal one
+    mark: str = ""  # the decimal mark that the cell shows, or would if it were not in doubt
+    in_doubt: bool = False  # as 1,234 and 1.234 are
+    unit: str = ""
+
+
+_LONGEST_CELL = 100
+_SHAPE = re.compile(
+    r"(?P<sign>[+-]?) *(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '](?=[0-9]{3}))*)"
+    r"(?:(?:[eEdD]| ?[×xX*·] ?10(?:\^|\*\*))(?P<power>[+-]?[0-9]{1,3}))?"
+    r" *(?P<unit>[^\W\d].*|°.*)?"
+)
+_UNGROUPED = re.compile(r"[0-9]*([.,]?)[0-9]*")
+_IN_DOUBT = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_GROUPED = re.compile(
+    r"(?P<whole>[1-9][0-9]{0,2}(?P<group>[., '])(?:[0-9]{2,3}(?P=group))*[0-9]{3})"
+    r"(?:(?!(?P=group))(?P<mark>[.,])(?P<fraction>[0-9]*))?"
+)
+_FAILED_NUMBER = re.compile(r"(?i)[+-]?(nan|inf|infinity)|#(n/a|div/0!|value!|ref!|num!|name\?)")
+OTHER_MARK = {".": ",", ",": "."}
+
+
+def parse_number(cell: str) -> Number | None:
+    """None for anything but a finite number, with or without a unit after it."""
+    if isinstance(cell, Stored):
+        return Number(float(cell)) if math.isfinite(float(cell)) else None
+    shape = _SHAPE.fullmatch(plain(cell).removeprefix("'")) if len(cell) <= _LONGEST_CELL else None
+    if shape is None:
+        return None
+    sign, digits, power, unit = shape.groups("")
+    in_doubt = False
+    if simple := _UNGROUPED.fullmatch(digits):
+        mark = simple[1]
+        in_doubt = not power and _IN_DOUBT.fullmatch(digits) is not None
+        digits = digits.replace(",", ".")
+    elif grouped := _GROUPED.fullmatch(digits):
+        mark = grouped["mark"] or OTHER_MARK.get(grouped["group"], "")
+        digits = f"{grouped['whole'].replace(grouped['group'], '')}.{grouped['fraction'] or 0}"
+    else:
+        return None
+    value = float(f"{sign}{digits}e{power or 0}")
+    return Number(value, mark, in_doubt, unit) if math.isfinite(value) else None
+
+
+def unit_in_cell(cell: str) -> str:
+    number = parse_number(cell)
+    return number.unit if number else ""
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is data rather than a name: a number, a failed one, or a time."""
+    number = parse_number(cell)
+    if number:
+        return not number.unit or is_any_unit(number.unit)
+    return isinstance(cell, Unsaved) or bool(_FAILED_NUMBER.fullmatch(cell)) or is_moment(cell)
+
+
+def extent(cells: list[str]) -> int:
+    """How many columns a row's values reach over."""
+    return next((n for n in range(len(cells), 0, -1) if is_value(cells[n - 1])), 0)

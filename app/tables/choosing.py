@@ -1,0 +1,217 @@
+"""Which column is taken for which role, and in which unit."""
+
+import math
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+from tankdaq.app.errors import InputError
+from tankdaq.app.tables.cells import unit_in_cell
+from tankdaq.app.tables.headers import Fit, Heading, fit_of, parse_heading
+from tankdaq.app.tables.options import Options
+from tankdaq.app.tables.roles import ROLES, TEXT_ROLES, U95_ROLES
+from tankdaq.app.tables.sheet import Choice, Head, quoted
+from tankdaq.app.units import Unit, find_unit, not_a_unit, plain
+
+PERCENT = Unit("%", 0.01)
+_EXAMPLE_UNITS = {"force": "N", "speed": "m/s", "length": "m", "temperature": "C", "time": "s"}
+_ROUNDS = ((Fit.NAMED, Fit.LOOSE), (Fit.BORROWED,), (Fit.BY_UNIT,), (Fit.WRONG_UNIT,))
+
+
+def flag_for(role: str, column: int | str, with_unit: bool = True) -> str:
+    """The flag that takes a column (an index, or a placeholder) for a role."""
+    kind = ROLES[role].kind
+    unit = f":{_EXAMPLE_UNITS[kind]}" if kind and with_unit else ""
+    return f"--column {role}={column + 1 if isinstance(column, int) else column}{unit}"
+
+
+def choose_columns(head: Head, options: Options, roles: Collection[str]) -> list[Choice]:
+    chosen = {
+        role: _explicit_choice(head, role, typed)
+        for role, typed in options.columns.items()
+        if role in roles and typed.casefold() != "none"
+    }
+    _refuse_shared_columns(head, chosen.values())
+    open_roles = [role for role in ROLES if role in roles and role not in options.columns]
+    fits = {role: _fits(head, role) for role in open_roles}
+    if "reading" in fits and "load" in fits:
+        _prefer_reading_in_a_log(fits, has_time="time" in chosen or bool(fits.get("time")))
+    for accepted in _ROUNDS:
+        for role in open_roles:
+            taken = {choice.index for choice in chosen.values()}
+            found = [i for i, fit in fits[role].items() if fit in accepted and i not in taken]
+            if role in chosen or not found:
+                continue
+            if len(found) > 1 and Fit.WRONG_UNIT not in accepted:
+                raise _two_candidates(head, role, found)
+            _refuse_bare_t(head, role, found[0], fits, chosen)
+            chosen[role] = _automatic_choice(head, role, found[0], fits[role][found[0]])
+    return sorted(chosen.values(), key=lambda choice: choice.index)
+
+
+def count_roles(head: Head, options: Options, roles: Collection[str]) -> int:
+    """How many of the wanted roles a sheet seems to have, to tell it from the other sheets."""
+    named = {role for role, typed in options.columns.items() if _locate(head, typed)[0]}
+    return sum(role in named or bool(_fits(head, role)) for role in roles)
+
+
+def _heading(head: Head, index: int, role: str) -> Heading:
+    return parse_heading(head.headers[index], head.units[index], ROLES[role].kind)
+
+
+def _fits(head: Head, role: str) -> dict[int, Fit]:
+    fits = {}
+    for index, cell in enumerate(head.first_row):
+        heading = _heading(head, index, role)
+        if not heading.unit and heading.words:
+            heading = replace(heading, unit=unit_in_cell(cell))
+        fit = fit_of(heading, role)
+        # The day on which a point was measured does not make its table a time series.
+        only_a_day = role == "time" and fit == Fit.BORROWED and not heading.unit and ":" not in cell
+        if fit and not only_a_day:
+            fits[index] = fit
+    if role == "time":
+        # The case of a bare letter is all that tells time from temperature.
+        return fits
+    return {i: fit for i, fit in fits.items() if head.headers[i] != "t" or head.units[i]}
+
+
+def _prefer_reading_in_a_log(fits: dict[str, dict[int, Fit]], has_time: bool) -> None:
+    """A log's only column of force is what the balance read, not what was hung on it."""
+    if has_time and len(fits["reading"]) == 1 and fits["reading"].keys() == fits["load"].keys():
+        fits["load"] = {}
+
+
+def _refuse_shared_columns(head: Head, choices: Collection[Choice]) -> None:
+    roles: dict[int, str] = {}
+    for choice in choices:
+        other = roles.setdefault(choice.index, choice.role)
+        if other != choice.role and not {other, choice.role} <= set(TEXT_ROLES):
+            raise InputError(
+                f"{head.name}: --column gives {head.label(choice.index)} to both {other} and "
+                f"{choice.role}."
+            )
+
+
+def _two_candidates(head: Head, role: str, found: list[int]) -> InputError:
+    labels = " or ".join(head.label(index) for index in found[:6])
+    flags = " or ".join(flag_for(role, index, with_unit=False) for index in found[:6])
+    return InputError(f"{head.name}: the {role} could be {labels}; choose with {flags}.")
+
+
+def _refuse_bare_t(
+    head: Head, role: str, index: int, fits: dict[str, dict[int, Fit]], chosen: dict[str, Choice]
+) -> None:
+    """T stands for time, temperature and draft alike. Only the other columns can rule some out."""
+    if _heading(head, index, role).words != ("t",):
+        return
+    rivals = [
+        other
+        for other, found in fits.items()
+        if found.keys() == {index} and found[index] == Fit.NAMED and other not in chosen
+    ]
+    if len(rivals) > 1:
+        flags = " or ".join(flag_for(other, index) for other in rivals)
+        raise InputError(
+            f"{head.name}: {head.label(index)} could be the {' or the '.join(rivals)}; "
+            f"choose with {flags}."
+        )
+
+
+def _automatic_choice(head: Head, role: str, index: int, fit: Fit) -> Choice:
+    doubt = ""
+    if fit == Fit.BY_UNIT:
+        doubt = (
+            f"{head.name}: {head.label(index)} was taken for the {role} by its unit alone; "
+            f"if that is wrong, give {flag_for(role, 'NAME', with_unit=False)}."
+        )
+    return Choice(role, index, _header_unit(head, role, index), doubt)
+
+
+def _header_unit(head: Head, role: str, index: int) -> Unit | None:
+    heading, kind = _heading(head, index, role), ROLES[role].kind
+    where = f"{head.name}, {head.label(index)}"
+    if role in U95_ROLES and (heading.unit == "%" or "%" in heading.words):
+        return PERCENT
+    if role.startswith(("rn", "cf")):
+        if heading.unit and heading.unit.casefold() not in ("measured", "mean", "exp", "l"):
+            raise InputError(
+                f"{where}: {quoted(heading.unit)} is not a power of ten; give the factor, as in "
+                f"{flag_for(role, index)}:1, or leave the column out with --column {role}=none."
+            )
+        # Cf×10³ and Cf (×10⁻³) both head a column of thousandths: Cf is small, and Rn large.
+        power = heading.power if role.startswith("rn") else -heading.power
+        return Unit(f"1e{power}", 10.0**power) if power else None
+    if kind is None:
+        return Unit(heading.unit, 1) if heading.unit and role == "reading" else None
+    if heading.power:
+        raise InputError(
+            f"{where}: the power of ten could multiply or divide; give the unit of the numbers "
+            f"as they stand, as in {flag_for(role, index)}."
+        )
+    unit = find_unit(heading.unit, kind)
+    if heading.unit and unit is None:
+        raise InputError(
+            f"{where}: {not_a_unit(heading.unit, kind)}, as in {flag_for(role, index)}, "
+            f"or leave the column out with --column {role}=none."
+        )
+    return unit
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[\s_]", "", plain(text).casefold())
+
+
+def columns_called(headers: list[str], name: str) -> list[int]:
+    """By the whole header, else by its place, else by the header in any case or without unit."""
+    exact = [index for index, header in enumerate(headers) if header == name and name]
+    if exact:
+        return exact
+    if name.isdecimal() and len(name) < 9:
+        return [int(name) - 1] if 1 <= int(name) <= len(headers) else []
+    key = _key(name)
+    whole = [index for index, header in enumerate(headers) if _key(header) == key]
+    stems = [i for i, header in enumerate(headers) if re.split(r"[(\[,/]", _key(header))[0] == key]
+    return (whole or stems) if key else []
+
+
+def _locate(head: Head, typed: str) -> tuple[list[int], str]:
+    """The columns that NAME[:UNIT] could mean, and the unit. A name may hold a colon itself."""
+    found = columns_called(head.headers, typed)
+    if found or ":" not in typed:
+        return found, ""
+    name, _, unit = typed.rpartition(":")
+    return columns_called(head.headers, name.strip()), unit.strip()
+
+
+def _explicit_choice(head: Head, role: str, typed: str) -> Choice:
+    found, spelling = _locate(head, typed)
+    flag = f"--column {role}={typed}"
+    if not found:
+        raise InputError(f"{head.name} has no column for {flag}; {head.listing()}.")
+    if len(found) > 1:
+        raise _two_candidates(head, role, found)
+    index, kind = found[0], ROLES[role].kind
+    if not spelling:
+        return Choice(role, index, _header_unit(head, role, index), explicit=True)
+    if kind is None:
+        unit = Unit(spelling, 1) if role == "reading" else _factor(spelling, flag)
+        return Choice(role, index, unit, explicit=True)
+    given = find_unit(spelling, kind)
+    if given is None:
+        raise InputError(f"{flag}: {not_a_unit(spelling, kind)}.")
+    stated = find_unit(_heading(head, index, role).unit, kind)
+    doubt = ""
+    if stated and stated != given:
+        doubt = f"{head.name}: {head.label(index)} was read in {given.symbol}, as {flag} says."
+    return Choice(role, index, given, doubt, explicit=True)
+
+
+def _factor(spelling: str, flag: str) -> Unit:
+    try:
+        factor = float(spelling)
+    except ValueError:
+        factor = math.nan
+    if not 0 < factor < math.inf:
+        raise InputError(f"{flag}: this role has no unit; give a factor, such as 1e-3, or nothing.")
+    return Unit(spelling, factor)

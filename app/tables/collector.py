@@ -1,0 +1,194 @@
+"""The rows under a header: which are data, which are remarks, and which are malformed."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from tankdaq.app.errors import InputError
+from tankdaq.app.tables.cells import extent, is_value
+from tankdaq.app.tables.layout import COMMENT, Layout, Row, is_comment, is_rule, uncommented
+from tankdaq.app.tables.limits import MAX_ROWS
+from tankdaq.app.tables.numbers import NumberColumn
+from tankdaq.app.tables.options import Options
+from tankdaq.app.tables.roles import TEXT_ROLES
+from tankdaq.app.tables.sheet import Body, Choice, Floats, Lines, quoted
+from tankdaq.app.tables.times import TimeColumn, is_moment
+
+_SUMMARY = re.compile(
+    r"(?i:totals?|sum|mean|average|avg|median|std|st\.? ?dev|summe|gesamt|mittelwert|合計|平均値?):?"
+)
+_ODD_LABEL = re.compile(rf"\n(?!\d) *(?:{COMMENT.pattern}|{_SUMMARY.pattern} *\n)")
+
+
+class Collector:
+    """Takes a table's rows in order, in batches, and keeps the chosen columns."""
+
+    def __init__(
+        self, layout: Layout, choices: Sequence[Choice], options: Options, likely_mark: str = ""
+    ) -> None:
+        self.layout, self._head = layout, layout.head
+        self._stated_mark, self.likely_mark = options.decimal, likely_mark
+        self._choices = choices
+        self._lines: list[Lines] = []
+        self._texts: dict[int, list[str]] = {}
+        self._times: dict[int, TimeColumn] = {}
+        self.numbers: dict[int, NumberColumn] = {}
+        for choice in choices:
+            if choice.role in TEXT_ROLES:
+                self._texts[choice.index] = []
+            elif choice.role == "time" and is_moment(self._head.first_row[choice.index]):
+                self._times[choice.index] = TimeColumn(self._head, choice.index, options.dates)
+            else:
+                self.numbers[choice.index] = NumberColumn(self._head, choice, options.decimal)
+        self._valued = [*self.numbers, *self._times]
+        self._first_cells: set[str] = set()
+        self._skipped: list[tuple[int, str]] = []
+        self._footer: Row | None = None
+        self.text_columns = [*self._texts, *self._times]
+        self.rows = 0
+        self.warnings = list(layout.warnings)
+
+    def marks(self) -> set[str]:
+        """The decimal marks that the file has shown so far."""
+        seen = set(self.layout.marks).union(*(column.marks for column in self.numbers.values()))
+        return set(self._stated_mark) or seen
+
+    def add_rows(self, rows: Iterable[Row]) -> None:
+        rows = [row for row in rows if any(row[1])]
+        if 0 in self._texts:
+            self._first_cells |= {c[0] for _, c in rows if not is_comment(c) and extent(c)}
+        kept = [row for row in rows if self._is_data(*row)]
+        if not kept:
+            return
+        lines = np.array([line for line, _ in kept], np.int64)
+        cells = {
+            index: [row[index] if index < len(row) else "" for _, row in kept]
+            for index in (*self.numbers, *self.text_columns)
+        }
+        for index, column in self.numbers.items():
+            column.add(cells[index], lines)
+        self.add_parsed(lines, {}, cells)
+
+    def add_parsed(
+        self, lines: Lines, numbers: Mapping[int, Floats], texts: Mapping[int, Sequence[str]]
+    ) -> None:
+        """Rows that are known to be well formed, with their numbers already read."""
+        self._refuse_rows_after_footer()
+        self.rows += len(lines)
+        if self.rows > MAX_ROWS:
+            raise InputError(f"{self._head.name} has over {MAX_ROWS:,} rows; split it.")
+        self._lines.append(lines)
+        for index, values in numbers.items():
+            self.numbers[index].add_values(values)
+        for index, times in self._times.items():
+            times.add(texts[index], lines)
+        for index, gathered in self._texts.items():
+            shared = {text: text.strip() for text in set(texts[index])}
+            gathered.extend(map(shared.__getitem__, texts[index]))
+
+    @staticmethod
+    def are_plain_labels(first_cells: list[str]) -> bool:
+        """Whether no row with one of these first cells can be a comment or a summary."""
+        return _ODD_LABEL.search("\n" + "\n".join(first_cells) + "\n") is None
+
+    def _is_data(self, line: int, cells: list[str]) -> bool:
+        if is_comment(cells) and not self._is_name(cells):
+            if len(cells) == self.layout.row_width and self._has_values(uncommented(cells)):
+                self._skip(line, cells)
+            return False
+        if not self._has_values(cells):
+            return self._judge_remark(line, cells)
+        label = next(cell for cell in cells if cell)
+        if _SUMMARY.fullmatch(label) and label not in self._head.first_row:
+            self._skip(line, cells)
+            return False
+        self._refuse_rows_after_footer()
+        if len(cells) != self.layout.width:
+            self._check_width(line, cells)
+        return True
+
+    def _has_values(self, cells: list[str]) -> bool:
+        valued = self._valued or range(len(cells))
+        return any(is_value(cells[index]) for index in valued if index < len(cells))
+
+    def _is_name(self, cells: list[str]) -> bool:
+        """Whether a leading # belongs to a name, as in "#80 grit", or puts a row aside."""
+        if len(cells) != self.layout.row_width or not self._has_values(cells) or 0 in self._valued:
+            return False
+        rest = uncommented(cells)[0]
+        if is_comment(self._head.first_row):
+            return not cells[0].startswith("# ")
+        numbered = rest.isdigit() and all(name.isdigit() for name in self._first_cells)
+        spaced = cells[0][1:2] == " "
+        return 0 in self._texts and not (spaced or numbered or rest in self._first_cells)
+
+    def _judge_remark(self, line: int, cells: list[str]) -> bool:
+        """A row without numbers is a repeated header, a remark, a footer, or a row of bad cells."""
+        filled = [cell.lstrip("\ufeff") for cell in cells if cell]
+        repeats = (list(filter(None, row)) for row in (self._head.headers, self._head.units))
+        if filled in repeats or is_rule(cells) or " ".join(filled) in self._head.titles:
+            return False
+        spoilt = sum(bool(cells[index]) for index in self._valued if index < len(cells))
+        if spoilt == len(self._valued) and len(cells) == self.layout.row_width:
+            return True
+        if len(filled) > 1:
+            self._footer = self._footer or (line, cells)
+        self._skip(line, cells)
+        return False
+
+    def _refuse_rows_after_footer(self) -> None:
+        if self._footer:
+            line, cells = self._footer
+            raise InputError(
+                f"{self._head.place(line)}: {quoted(' '.join(filter(None, cells)))} has no numbers "
+                "where the other rows do; mend the row, delete it, or start it with #."
+            )
+
+    def _skip(self, line: int, cells: list[str]) -> None:
+        self._skipped.append((line, "" if self._skipped else " ".join(filter(None, cells))))
+
+    def _check_width(self, line: int, cells: list[str]) -> None:
+        """A row may lack or add cells only beyond its values, where nothing can have shifted."""
+        width, reach = self.layout.width, extent(cells)
+        spills = any(cells[width:]) and (reach > width or width - 1 in self._texts)
+        lacks = any(index >= len(cells) for index in self._valued)
+        moved = reach != self.layout.extent and len(cells) != self.layout.row_width
+        if spills or lacks or moved:
+            usual = "the header has" if any(self._head.headers) else "other rows have"
+            cause = "is a cell missing, or the row cut short?"
+            if len(cells) > width:
+                cause = "put quotes round a cell that holds the separator, as 0,5 or 1,234 may."
+            raise InputError(
+                f"{self._head.place(line)} has {len(cells)} cells where {usual} {width}; {cause}"
+            )
+
+    def finish(self) -> Body:
+        if not self.rows:
+            raise InputError(f"{self._head.name} holds no rows of numbers under its header.")
+        body = Body(np.concatenate(self._lines), {}, warnings=self.warnings)
+        self._lines.clear()
+        for choice in self._choices:
+            warning = ""
+            if choice.index in self._texts:
+                body.texts[choice.role] = self._texts[choice.index]
+            elif times := self._times.get(choice.index):
+                body.numbers[choice.role] = times.finish(body.lines)
+                body.cell_units[choice.role] = times.unit
+                body.date, warning = times.date, times.warning
+            else:
+                column = self.numbers[choice.index]
+                body.numbers[choice.role] = column.finish(
+                    body.lines, self.marks(), self.likely_mark
+                )
+                if column.cell_unit:
+                    body.cell_units[choice.role] = column.cell_unit
+                warning = column.warning
+            body.warnings += filter(None, [warning])
+        if self._skipped:
+            (line, text), more = self._skipped[0], len(self._skipped) - 1
+            others = f", and so were {more} more rows" if more else ""
+            body.warnings.append(
+                f"{self._head.place(line)}: {quoted(text)} was left out as a remark{others}."
+            )
+        return body

@@ -1,0 +1,98 @@
+"""CSV, TSV and space-separated text."""
+
+import re
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+from tankdaq.app.errors import InputError
+from tankdaq.app.tables.blocks import add_lines, read_blocks
+from tankdaq.app.tables.collector import Collector
+from tankdaq.app.tables.layout import find_layout
+from tankdaq.app.tables.limits import HEAD_ROWS
+from tankdaq.app.tables.options import DECIMAL_MARKS, Options
+from tankdaq.app.tables.sheet import Body, Choice, Sheet
+from tankdaq.app.tables.splitting import SPACES, find_separator, regroup_spaced_headers, split_rows
+
+_DIRECTIVE = re.compile(r'(?i)"?(sep|decimal)=(point|comma|\\t|[^\w"])"?[\s,;]*')
+_GUARDED_FORMULA = re.compile(r"'+[=+\-@\t\r]")
+# Spreadsheets part cells with semicolons just where the comma is the decimal mark.
+_LIKELY_MARKS = {",": ".", ";": ","}
+_HEAD_CHARACTERS = 60_000
+
+
+def open_delimited(path: Path, name: str, encoding: str, options: Options) -> Sheet:
+    with closing(read_blocks(path, name, encoding)) as blocks:
+        lines = _first_lines([line for _, block in islice(blocks, 2) for line in block])
+    if not any(map(str.strip, lines)):
+        raise InputError(f"{name} is empty.")
+    stated = {}
+    for place, line in enumerate(lines[:2]):
+        if directive := _DIRECTIVE.fullmatch(line):
+            stated[directive[1].lower()] = directive[2].lower().replace("\\t", "\t")
+            lines[place] = ""
+    options = replace(
+        options, decimal=options.decimal or DECIMAL_MARKS.get(stated.get("decimal", ""), "")
+    )
+    separator = stated["sep"] if len(stated.get("sep", "")) == 1 else find_separator(lines)
+    rows = list(split_rows(name, 1, lines, separator))
+    if separator == SPACES:
+        rows = regroup_spaced_headers(rows, lines, 1)
+    layout = find_layout(name, rows)
+    # Spaces split a header otherwise than they split data, so its repeats are found as text.
+    above = {line for line in lines[: layout.first_line - 1] if separator == SPACES and line}
+    above = {line for line in above if re.search(r"[^\W\deE]", line)}
+
+    def load(choices: Sequence[Choice]) -> Body:
+        collector = Collector(layout, choices, options, _LIKELY_MARKS.get(separator, ""))
+        last = (0, "")
+        with closing(read_blocks(path, name, encoding)) as blocks:
+            for first, block in blocks:
+                skip = max(layout.first_line - first, 0)
+                first, block = first + skip, block[skip:]
+                if not above.isdisjoint(block if above else ()):
+                    block = ["" if line in above else line for line in block]
+                if last[0]:
+                    first, block = first - 1, [last[1], *block]
+                if block:
+                    last = (first + len(block) - 1, block.pop())
+                    add_lines(collector, first, block, separator)
+        _add_last_line(collector, *last, separator, choices)
+        body = collector.finish()
+        body.texts = {role: _without_guards(texts) for role, texts in body.texts.items()}
+        return body
+
+    return Sheet(layout.head, load)
+
+
+def _first_lines(lines: list[str]) -> list[str]:
+    """Enough to find the table by, and no more, as they are looked at cell by cell."""
+    rows = characters = 0
+    for place, line in enumerate(lines):
+        rows += bool(line.strip(" \t,;"))
+        characters += len(line)
+        if rows > HEAD_ROWS or (characters > _HEAD_CHARACTERS and rows > 100):
+            return lines[:place]
+    return lines
+
+
+def _add_last_line(
+    collector: Collector, line: int, text: str, separator: str, choices: Sequence[Choice]
+) -> None:
+    """A logger that is stopped leaves half a row, which is no reason to refuse its log."""
+    head = collector.layout.head
+    _, cells = next(split_rows(head.name, line, [text], separator))
+    is_log = any(choice.role == "time" for choice in choices) and collector.rows > 1
+    filled = max((n for n, cell in enumerate(cells, 1) if cell), default=0)
+    if is_log and 0 < filled < collector.layout.extent and cells[0][:1].isdigit():
+        collector.warnings.append(f"{head.place(line)} is cut short and was left out.")
+    else:
+        collector.add_rows([(line, cells)])
+
+
+def _without_guards(texts: list[str]) -> list[str]:
+    """Takes off the apostrophe that keeps a spreadsheet from running a name as a formula."""
+    bare = {text: text[1:] for text in set(texts) if _GUARDED_FORMULA.match(text)}
+    return [bare.get(text, text) for text in texts] if bare else texts

@@ -1,0 +1,182 @@
+"""One header, taken apart: its name, its unit, its power of ten, and how well it fits a role."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import lru_cache
+from typing import get_args
+
+from tankdaq.app.tables.limits import MAX_HEADER_CHARACTERS
+from tankdaq.app.tables.roles import COMMON_QUALIFIERS, OTHER_QUANTITY_WORDS, ROLES, TEXT_ROLES
+from tankdaq.app.units import Kind, find_unit, plain
+
+KINDS: tuple[Kind, ...] = get_args(Kind)
+NO_UNIT = ("", "-", "--", "1", "none", "dimensionless", "text")
+
+_BRACKETS = re.compile(r"[(\[{<【〔]([^()\[\]{}<>【】〔〕]*)[)\]}>】〕]")
+_POWER = re.compile(
+    r"(?:[×*·/]|x(?= ?1))? ?(?<![\d.])"
+    r"(?:10 ?(?:\^|\*\*) ?\(?[+-]?(\d\d?)\)?|1(?:\.0)?e[+-]?(\d\d?)|10-?([1-9])|1(0{3,9})"
+    r"|0\.(0{1,8}1)|(?<=[×*·/x])1(00?)|(?<![a-z])e[+-]?(\d\d?))(?![\d.]) ?[×*·]?",
+    re.IGNORECASE,
+)
+_CLOCK_FORMAT = re.compile(r"(?i).*(h:mm|mm:ss|yy).*|utc|jst|gmt|local|iso ?8601")
+_TELLING_UNITS = ("n", "mn", "gf", "kgf", "lbf", "newtons", "°c", "°f", "degc", "knots")
+_SIGNAL_UNITS = ("v", "mv", "mv/v", "v/v", "volts", "counts")
+
+
+class Fit(IntEnum):
+    NAMED = 1  # "Drag (N)"
+    LOOSE = 2  # "Drag fwd (N)"
+    BORROWED = 3  # "Load (N)", for the force
+    BY_UNIT = 4  # "Channel 2 (N)"
+    WRONG_UNIT = 5  # "Drag (V)"
+
+
+@dataclass(frozen=True)
+class Heading:
+    words: tuple[str, ...]
+    unit: str  # as written, and empty if there is none
+    power: int  # the size of a power of ten in it, without its sign
+
+
+def _words(text: str) -> tuple[str, ...]:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text.replace("平均", ""))
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", spaced.casefold()))
+    return tuple(re.findall(r"[^\W_]+|[\^%/*]", unicodedata.normalize("NFC", bare)))
+
+
+def _split_power(text: str) -> tuple[str, int]:
+    match = _POWER.search(text)
+    if match is None:
+        return text, 0
+    digits = match[match.lastindex or 0]
+    power = len(digits) if match.lastindex in (4, 5, 6) else int(digits)
+    return f"{text[: match.start()]} {text[match.end() :]}".strip(), power
+
+
+def is_any_unit(text: str) -> bool:
+    return text.casefold() in _SIGNAL_UNITS or any(find_unit(text, kind) for kind in KINDS)
+
+
+def _split_unit(text: str, kind: Kind | None) -> tuple[str, str]:
+    """`Rf (gf)`, `Drag, N`, `V / m s-1`, `Length in mm`, `speed_m_s`, `流速m/s` or `grams`."""
+    brackets = [found for found in _BRACKETS.finditer(text) if found[1].strip() not in NO_UNIT]
+    if brackets:
+        last = next((found for found in brackets if is_any_unit(found[1])), brackets[-1])
+        name = f"{text[: last.start()].rstrip('/ ')} {text[last.end() :]}"
+        if not is_any_unit(last[1]) and _split_unit(name.strip(), kind)[1]:
+            name, unit = _split_unit(name.strip(), kind)
+            return f"{name} {last[1]}", unit
+        return name, last[1].strip().removeprefix("in ")
+    text = _BRACKETS.sub("", text).strip()
+    cuts = re.finditer(
+        r"[\s_,/:.-]+(?:in )?|(?=°)|(?<=[ぁ-鿿])(?=[a-zA-Z])|(?<=[a-z])(?=[A-Z])", text
+    )
+    for cut in cuts:
+        name, rest = text[: cut.start()], text[cut.end() :]
+        known = find_unit(rest, kind) if kind else rest.casefold() in _SIGNAL_UNITS
+        if name and (known or rest == "MN") and not name.casefold().endswith("per"):
+            return name, rest
+    if kind and find_unit(text, kind) and text.casefold() not in ("f", "k", "h", "n", "c", "m"):
+        return text, text
+    if "," in text:
+        name, _, rest = text.rpartition(",")
+        return name, rest.strip()
+    return text, ""
+
+
+@lru_cache(maxsize=4096)
+def parse_heading(header: str, unit_below: str, kind: Kind | None) -> Heading:
+    """`unit_below` comes from a row of units, or from the file's own record of the channel."""
+    text, power = _split_power(plain(header[:MAX_HEADER_CHARACTERS]))
+    below, power_below = _split_power(plain(unit_below[:MAX_HEADER_CHARACTERS]))
+    below = below.strip("()[]{} ")
+    name, unit = _split_unit(text, kind)
+    if below.casefold() not in NO_UNIT:
+        if unit and not is_any_unit(unit):
+            name, unit = text, ""
+        same = not unit or (kind and find_unit(unit, kind) == find_unit(below, kind))
+        unit = below if same or unit == below else f"{unit} or {below}"
+    if unit.casefold() in NO_UNIT or _CLOCK_FORMAT.fullmatch(unit):
+        unit = ""
+    return Heading(_words(name), unit, power or power_below)
+
+
+def _is_named(words: tuple[str, ...], names: str, qualifiers: str) -> bool:
+    ignored = f"{qualifiers} {COMMON_QUALIFIERS}".split()
+    needed = [place for place, word in enumerate(words) if word not in ignored]
+    starts = range(needed[0] + 1 if needed else len(words))
+    ends = range(needed[-1] + 1 if needed else 1, len(words) + 1)
+    known = names.split()
+    return any("".join(words[start:end]) in known for start in starts for end in ends)
+
+
+def _mentions(words: tuple[str, ...], names: str) -> bool:
+    bare = {word.rstrip("0123456789") for word in words}
+    # A lone letter names a quantity only with a number, as in V1 and V2.
+    numbered = len([word for word in words if not word.isdigit()]) == 1
+    return any(
+        (name in bare and (len(name) > 1 or numbered))
+        or (len(name) > 1 and not name.isascii() and name in "".join(words))
+        for name in names.split()
+    )
+
+
+def _is_about_something_else(words: tuple[str, ...]) -> bool:
+    return bool(
+        set(words) & {*OTHER_QUANTITY_WORDS.split(), "^", "%", "/", "*"}
+        or re.search("係数|誤差|偏差|設定|気温|室温", "".join(words))
+    )
+
+
+def fit_of(heading: Heading, role_name: str) -> Fit | None:
+    role, words = ROLES[role_name], heading.words
+    named = _is_named(words, role.names, role.qualifiers)
+    if role.kind and heading.unit and not find_unit(heading.unit, role.kind):
+        # T (°C) is no misspelt time, but Rf (oz) is a force that the user must hear about.
+        lone_letter = len("".join(words)) == 1 and is_any_unit(heading.unit)
+        return Fit.WRONG_UNIT if named and not lone_letter else None
+    if named:
+        return Fit.NAMED
+    if _is_named(words, role.borrowed, role.qualifiers):
+        return Fit.BORROWED
+    if role_name in TEXT_ROLES or not role.loose or _is_about_something_else(words):
+        return None
+    if _mentions(words, role.names):
+        sure = (heading.unit or role.kind is None) and "tare" not in words
+        return Fit.LOOSE if sure else Fit.BORROWED
+    if role_name == "load":
+        return Fit.BORROWED if _mentions(words, ROLES["force"].names) else None
+    return Fit.BY_UNIT if _unit_tells(heading.unit.casefold(), role_name) else None
+
+
+def _unit_tells(unit: str, role_name: str) -> bool:
+    if role_name == "reading":
+        return unit in _SIGNAL_UNITS
+    return ROLES[role_name].kind is not None and (unit in _TELLING_UNITS or "/" in unit)
+
+
+def roles_named(header: str) -> set[str]:
+    """Every role that a cell could be the header of, by its name."""
+    return {
+        name
+        for name, role in ROLES.items()
+        if fit_of(parse_heading(header, "", role.kind), name) not in (None, Fit.BY_UNIT)
+    }
+
+
+def is_units_row(cells: list[str]) -> bool:
+    """Whether a row that holds no plain number gives the units of the header above it."""
+    filled = [plain(cell[:MAX_HEADER_CHARACTERS]) for cell in cells if cell]
+    units = [
+        cell
+        for cell in filled
+        if _BRACKETS.fullmatch(cell)
+        or is_any_unit(cell)
+        or _POWER.fullmatch(cell)
+        or _CLOCK_FORMAT.fullmatch(cell)
+        or cell in ("MN", "rpm")
+    ]
+    return bool(units) and 2 * len(units) >= sum(cell not in NO_UNIT for cell in filled)

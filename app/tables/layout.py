@@ -1,0 +1,145 @@
+"""Where a table starts among its first rows: titles, the header, a row of units, then data."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tankdaq.app.errors import InputError
+from tankdaq.app.tables.cells import extent, is_value, parse_number
+from tankdaq.app.tables.headers import is_units_row, roles_named
+from tankdaq.app.tables.limits import MAX_COLUMNS
+from tankdaq.app.tables.roles import PARTICULARS
+from tankdaq.app.tables.sheet import Head
+
+Row = tuple[int, list[str]]  # its line, and its cells without surrounding spaces
+
+COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]+[!?])|//|%|;|!)+\s*")
+
+
+@dataclass(frozen=True)
+class Layout:
+    head: Head
+    first_line: int  # of the data
+    width: int  # cells in the header, or in the usual row if there is no header
+    row_width: int  # cells in the usual row
+    extent: int  # columns over which the usual row's values reach
+    marks: frozenset[str]  # decimal marks seen in any column of the first rows
+    warnings: tuple[str, ...] = ()
+
+
+def is_comment(cells: list[str]) -> bool:
+    return COMMENT.match(cells[0]) is not None
+
+
+def uncommented(cells: list[str]) -> list[str]:
+    return [COMMENT.sub("", cells[0], count=1), *cells[1:]] if is_comment(cells) else cells
+
+
+def is_rule(cells: list[str]) -> bool:
+    """A line drawn with dashes or the like."""
+    return re.fullmatch(r"[-=_*+:| ]{3,}", "".join(cells)) is not None and max(map(len, cells)) > 2
+
+
+def find_layout(name: str, rows: Sequence[Row], row_word: str = "line") -> Layout:
+    rows = [(line, cells) for line, cells in rows if any(cells) and not is_rule(cells)]
+    if max((len(cells) for _, cells in rows), default=0) > MAX_COLUMNS:
+        raise InputError(f"{name} has over {MAX_COLUMNS} columns, which is the limit.")
+    extents = [extent(cells) for _, cells in rows]
+    data = [n for n, (_, cells) in enumerate(rows) if extents[n] and not is_comment(cells)]
+    data = data or [n for n, reach in enumerate(extents) if reach]
+    if not data:
+        raise InputError(f"{name} holds no rows of numbers.")
+    header = _named_header(rows, extents, data)
+    if header is None:
+        header, start = _header_by_shape(rows, extents, data)
+    else:
+        start = header + 1
+    units: list[str] = []
+    if header is not None and not extents[start] and is_units_row(uncommented(rows[start][1])):
+        units = uncommented(rows[start][1])
+        start += 1
+    body = [n for n in data if n >= start]
+    row_width = Counter(len(rows[n][1]) for n in body).most_common(1)[0][0]
+    headers = [""] * row_width if header is None else uncommented(rows[header][1])
+    above = rows[: start if header is None else header]
+    titles = [*above, *(row for row in rows[start:] if is_comment(row[1]))]
+    head = Head(
+        name,
+        headers,
+        _padded(units, len(headers)),
+        _padded(rows[body[0]][1], len(headers)),
+        tuple(" ".join(filter(None, cells)) for _, cells in titles),
+        row_word,
+    )
+    numbers = (parse_number(cell) for n in body for cell in rows[n][1])
+    marks = frozenset(n.mark for n in numbers if n and n.mark and not n.in_doubt and not n.unit)
+    reach = Counter(extents[n] for n in body).most_common(1)[0][0]
+    warnings: tuple[str, ...] = ()
+    if lost := [line for line, cells in above if _all_values(cells)]:
+        warnings = (f"{head.place(lost[0])}: numbers above the table were left out.",)
+    return Layout(head, rows[start][0], len(headers), row_width, reach, marks, warnings)
+
+
+def _padded(cells: list[str], width: int) -> list[str]:
+    return (cells + [""] * width)[:width]
+
+
+def _all_values(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return all(map(is_value, filled)) and any(map(parse_number, filled))
+
+
+def _named_header(rows: Sequence[Row], extents: list[int], data: list[int]) -> int | None:
+    """The first row that names two quantities and has numbers under it."""
+    for n, (_, cells) in enumerate(rows[: data[-1]]):
+        below = next(each for each in data if each > n)
+        between = [row for _, row in rows[n + 1 : below]]
+        if between and is_units_row(uncommented(between[0])):
+            between = between[1:]
+        if extents[n] or len(between) > 3 or any(_names_quantities(row) for row in between):
+            continue
+        # Prose in a comment may name quantities too, but will not match the columns.
+        fits = not is_comment(cells) or len(cells) == len(rows[below][1])
+        if fits and _names_quantities(cells) and not _is_prose_above_header(cells, between):
+            return n
+    return None
+
+
+def _is_prose_above_header(cells: list[str], between: list[list[str]]) -> bool:
+    filled = sum(map(bool, cells))
+    return any(not is_comment(row) and sum(map(bool, row)) > filled for row in between)
+
+
+def _names_quantities(cells: list[str]) -> bool:
+    named = [roles for cell in uncommented(cells) if cell and (roles := roles_named(cell))]
+    measured = [roles for roles in named if not roles & set(PARTICULARS)]
+    return len(named) >= 2 and bool(measured)
+
+
+def _header_by_shape(
+    rows: Sequence[Row], extents: list[int], data: list[int]
+) -> tuple[int | None, int]:
+    """The row of names above the first row of the commonest shape, and where the data start."""
+    shapes = {n: (extents[n], sum(map(is_value, rows[n][1]))) for n in data}
+    counts = Counter(shapes.values())
+    usual = max(counts, key=lambda shape: (counts[shape] * shape[1], shape))
+    first = next(n for n in data if shapes[n] == usual)
+    width = len(rows[first][1])
+    names = [
+        n
+        for n in range(max(first - 10, 0), first)
+        if not extents[n]
+        and (len(rows[n][1]) == width or not is_comment(rows[n][1]))
+        and sum(map(bool, rows[n][1])) >= min(usual[1], 2)
+        and len(rows[n][1]) >= usual[0] - 1
+    ]
+    if not names:
+        # Without a header, a first row with one bad cell is still a row.
+        while first - 1 in shapes and len(rows[first - 1][1]) == width > 2:
+            first -= 1
+        return None, first
+    header = names[-1]
+    if header - 1 in names and is_units_row(uncommented(rows[header][1])):
+        header -= 1
+    return header, header + 1

@@ -1,0 +1,13 @@
+"""How large an input may be. docs/tables.md lists the same figures."""
+
+MAX_FILE_BYTES = 2_000_000_000
+MAX_ROWS = 50_000_000
+MAX_COLUMNS = 2_000
+MAX_LINE_CHARACTERS = 100_000
+MAX_HEADER_CHARACTERS = 200
+HEAD_ROWS = 500  # the table must start within this many rows that are not blank
+
+MAX_UNPACKED_BYTES = 400_000_000
+MAX_PACKING_RATIO = 100  # sheets of numbers pack about tenfold
+MAX_SHEETS = 200
+MAX_SHEET_ROWS = 1_048_576  # Excel's own

@@ -1,0 +1,117 @@
+"""A column of numbers, gathered block by block. Cells like 1,234 wait for the whole file."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tankdaq.app.errors import InputError
+from tankdaq.app.tables.cells import OTHER_MARK, Unsaved, parse_number
+from tankdaq.app.tables.roles import ROLES, U95_ROLES
+from tankdaq.app.tables.sheet import Choice, Floats, Head, Lines, quoted
+from tankdaq.app.units import Unit, find_unit
+
+_NOT_GIVEN = ("-", "–", "—", "n/a", "na", "null", "none")
+
+
+class NumberColumn:
+    def __init__(self, head: Head, choice: Choice, stated_mark: str) -> None:
+        self._head, self._choice, self._stated_mark = head, choice, stated_mark
+        self._blocks: list[Floats] = []
+        self._rows = 0
+        self._doubtful: dict[str, list[NDArray[np.intp]]] = {".": [], ",": []}
+        self._examples: dict[str, str] = {}
+        self._bare_line = 0  # the first cell without a unit
+        self.marks: set[str] = set()
+        self.cell_unit: Unit | None = None
+        self.warning = ""
+
+    def add_values(self, values: Floats) -> None:
+        self._blocks.append(values)
+        self._rows += len(values)
+
+    def add(self, cells: Sequence[str], lines: Lines) -> None:
+        values = []
+        doubtful: dict[str, list[int]] = {".": [], ",": []}
+        for row, (cell, line) in enumerate(zip(cells, lines.tolist(), strict=True), self._rows):
+            number = parse_number(cell)
+            if number is None:
+                self._refuse_unless_empty(cell, line)
+                values.append(math.nan)
+                continue
+            if number.in_doubt:
+                doubtful[number.mark].append(row)
+                self._examples.setdefault(number.mark, cell)
+            elif number.mark:
+                self.marks.add(number.mark)
+            if number.unit:
+                self._take_unit(number.unit, cell, line)
+            else:
+                self._bare_line = self._bare_line or line
+            values.append(number.value)
+        for mark, rows in doubtful.items():
+            self._doubtful[mark].append(np.array(rows, np.intp))
+        self.add_values(np.array(values, np.float64))
+
+    def _refuse_unless_empty(self, cell: str, line: int) -> None:
+        if not cell or (self._choice.role in U95_ROLES and cell.casefold() in _NOT_GIVEN):
+            return
+        if isinstance(cell, Unsaved):
+            raise self._error(
+                line,
+                f"the formula {quoted(cell)} has no saved value; open the workbook in a "
+                "spreadsheet program and save it again",
+            )
+        raise self._error(line, f"{quoted(cell)} is not a number; mend or delete the row")
+
+    def _take_unit(self, spelling: str, cell: str, line: int) -> None:
+        kind = ROLES[self._choice.role].kind
+        unit = find_unit(spelling, kind) if kind else None
+        if self._choice.role == "reading" and spelling.replace("/", "").isalpha():
+            unit = Unit(spelling, 1)
+        if unit is None:
+            raise self._error(line, f"{quoted(cell)} is not a number with a known unit; mend it")
+        expected = self._choice.unit or self.cell_unit or unit
+        if unit != expected:
+            raise self._error(
+                line, f"{quoted(cell)} is not in {expected.symbol}, as the column is; use one unit"
+            )
+        self.cell_unit = unit
+
+    def _error(self, line: int, clause: str) -> InputError:
+        return InputError(f"{self._head.place(line, self._choice.index)}: {clause}.")
+
+    def finish(self, lines: Lines, file_marks: set[str], likely_mark: str) -> Floats:
+        """`file_marks` are those seen in any column; `likely_mark` goes with the separator."""
+        if self.cell_unit and self._bare_line and not self._choice.unit:
+            raise self._error(self._bare_line, "this cell has no unit, though others have; add it")
+        values = np.concatenate(self._blocks)
+        self._blocks.clear()
+        for mark, example in self._examples.items():
+            rows = np.concatenate(self._doubtful[mark])
+            evidence = set(self._stated_mark) or self.marks or file_marks or {mark} & {likely_mark}
+            if evidence == {mark}:
+                continue
+            if evidence != {OTHER_MARK[mark]} or not (self._stated_mark or _fit_in(values, rows)):
+                value = values[rows[0]]
+                raise self._error(
+                    int(lines[rows[0]]),
+                    f"{quoted(example)} could be {value:g} or {value * 1000:.0f}; choose the "
+                    "decimal mark with --column decimal=point or --column decimal=comma",
+                )
+            values[rows] = np.round(values[rows] * 1000)
+            if not self._stated_mark:
+                self.warning = (
+                    f"{self._head.place(int(lines[rows[0]]), self._choice.index)}: "
+                    f"{quoted(example)} was read as {values[rows[0]]:.0f}, as the file's decimal "
+                    f"mark is {OTHER_MARK[mark]!r}."
+                )
+        return values
+
+
+def _fit_in(values: Floats, rows: NDArray[np.intp]) -> bool:
+    """Whether thousands suit the column: 1,234 among 0.8 and 1.5 is more likely a slip."""
+    others = np.abs(np.delete(values, rows))
+    others = others[others > 0]
+    return not others.size or bool(np.abs(values[rows]).min() * 1000 <= 30 * others.max())

@@ -1,0 +1,71 @@
+"""What every file format is turned into: a head to choose columns from, and a way to load them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tankdaq.app.units import Unit
+
+Floats = NDArray[np.float64]
+Lines = NDArray[np.int64]
+
+
+def quoted(text: str) -> str:
+    """A cell or a header, short enough for a message."""
+    return repr(text if len(text) <= 40 else text[:40] + "…")
+
+
+@dataclass(frozen=True)
+class Head:
+    name: str  # the file, and the sheet if it has several
+    headers: list[str]  # one for each column, and empty where there is none
+    units: list[str]  # likewise
+    first_row: list[str]
+    titles: tuple[str, ...] = ()
+    row_word: str = "line"
+
+    def label(self, index: int) -> str:
+        header = self.headers[index]
+        return f"column {index + 1} ({quoted(header)})" if header else f"column {index + 1}"
+
+    def place(self, line: int, index: int | None = None) -> str:
+        row = f"{self.name}, {self.row_word} {line}"
+        return row if index is None else f"{row}, {self.label(index)}"
+
+    def listing(self) -> str:
+        if not any(self.headers):
+            return f"it has {len(self.headers)} columns and no header"
+        shown = [f"{n} {quoted(text)}" for n, text in enumerate(self.headers, 1) if text]
+        return "its columns are " + ", ".join(shown[:30]) + (", …" if shown[30:] else "")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A column taken for a role."""
+
+    role: str
+    index: int
+    unit: Unit | None  # None while neither the header nor a flag has given one
+    doubt: str = ""  # a warning about the choice
+    explicit: bool = False
+
+
+@dataclass
+class Body:
+    """The chosen columns, by role. Empty cells are NaN."""
+
+    lines: Lines
+    numbers: dict[str, Floats]
+    texts: dict[str, list[str]] = field(default_factory=dict)
+    cell_units: dict[str, Unit] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    date: str | None = None
+
+
+@dataclass(frozen=True)
+class Sheet:
+    head: Head
+    load: Callable[[Sequence[Choice]], Body]
+    title: str = ""  # its name in a workbook, or its group in a TDMS file

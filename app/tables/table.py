@@ -1,0 +1,166 @@
+"""A user's table, read: its columns by role."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tankdaq.app.errors import InputError
+from tankdaq.app.tables.choosing import PERCENT, flag_for
+from tankdaq.app.tables.roles import ROLES, U95_ROLES
+from tankdaq.app.tables.sheet import Body, Choice, Floats, Head, quoted
+from tankdaq.app.units import Unit
+
+_USUAL_UNITS = {"speed": "m/s", "length": "m", "temperature": "°C", "time": "s"}
+_TRUTH = dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai", ""), 1.0)
+_TRUTH |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux"), 0.0)
+_LARGEST = 1e100  # squares and sums of anything larger overflow
+
+
+class Table:
+    """Every column has one entry for each of `line_numbers`.
+
+    Numbers are finite, but for empty cells, which are NaN. Those occur only in the u95 columns,
+    in rows that `used` marks false, and in exported rows that give Rn and Cf alone.
+    """
+
+    def __init__(
+        self, head: Head, choices: Sequence[Choice], body: Body, sha256: str, date: str | None
+    ) -> None:
+        self.name = head.name
+        self.sha256 = sha256
+        self.headers = tuple(head.headers)
+        self.date = date  # YYYY-MM-DD, from a title, a comment or the time column
+        self.line_numbers = body.lines
+        self._head, self._body = head, body
+        self._choices = {choice.role: choice for choice in choices if not self._is_void(choice)}
+        self._units: dict[str, Unit] = {}
+        self._warnings = [choice.doubt for choice in self._choices.values() if choice.doubt]
+        self.assumed_units = tuple(role for role in self._choices if self._settle_unit(role))
+        self.taken = tuple(self._sentence(choice) for choice in self._choices.values())
+        self._read_used()
+        self._check_numbers()
+        self._fill_names()
+        self.warnings = (*self._warnings, *body.warnings)
+
+    def __len__(self) -> int:
+        return len(self.line_numbers)
+
+    def has(self, role: str) -> bool:
+        return role in self._choices
+
+    def require(self, *roles: str) -> None:
+        if missing := [role for role in roles if not self.has(role)]:
+            flags = " ".join(flag_for(role, "NAME") for role in missing)
+            raise InputError(
+                f"{self.name} has no column of {' or '.join(missing)}; {self._head.listing()}. "
+                f"Choose with {flags}, where NAME is a header or a number."
+            )
+
+    def raw_numbers(self, role: str) -> Floats:
+        """As in the file, in `unit(role)`. `used` gives 1 and 0."""
+        self.require(role)
+        return self._body.numbers[role]
+
+    def numbers(self, role: str) -> Floats:
+        """In SI units, and temperatures in °C. A `reading` stays as written."""
+        raw, unit = self.raw_numbers(role), self.unit(role)
+        if unit is PERCENT:
+            return raw * unit.scale * np.abs(self.numbers(role.removesuffix("_u95")))
+        return raw if (unit.scale, unit.offset) == (1, 0) else raw * unit.scale + unit.offset
+
+    def unit(self, role: str) -> Unit:
+        """The symbol is empty for a pure number, and for a reading that names no unit."""
+        self.require(role)
+        return self._units[role]
+
+    def texts(self, role: str) -> list[str]:
+        self.require(role)
+        return self._body.texts[role]
+
+    def place(self, row: int, role: str | None = None) -> str:
+        """The file, line and column of an entry, to start a message with."""
+        index = self._choices[role].index if role else None
+        return self._head.place(int(self.line_numbers[row]), index)
+
+    def _is_void(self, choice: Choice) -> bool:
+        """An empty column is as good as none, and so is one that only numbers the rows."""
+        if choice.explicit:
+            return False
+        texts = self._body.texts.get(choice.role)
+        if texts is None:
+            return bool(np.isnan(self._body.numbers[choice.role]).all())
+        is_run = self._head.headers[choice.index].casefold().startswith("run")
+        return not any(texts) or (is_run and len(set(texts)) == len(texts) > 1)
+
+    def _settle_unit(self, role: str) -> bool:
+        """Returns whether the unit had to be assumed."""
+        choice, kind = self._choices[role], ROLES[role].kind
+        unit = self._body.cell_units.get(role) or choice.unit
+        if unit or kind is None:
+            self._units[role] = unit or Unit("", 1)
+            return False
+        where, flag = f"{self.name}: {self._head.label(choice.index)}", flag_for(role, choice.index)
+        if kind == "force":
+            raise InputError(
+                f"{where} has no unit; give it, as in {flag} (or mN, gf, kgf, lbf), "
+                "or put it in the header."
+            )
+        if role == "time" and self._body.numbers[role][0] > 1e11:
+            raise InputError(f"{where} is too large for seconds; give its unit, as in {flag}.")
+        self._units[role] = Unit(_USUAL_UNITS[kind], 1)
+        self._warnings.append(
+            f"{where} has no unit and was read in {_USUAL_UNITS[kind]}; "
+            f"to say so or otherwise, give {flag}."
+        )
+        return True
+
+    def _sentence(self, choice: Choice) -> str:
+        symbol = self._units[choice.role].symbol
+        unit = f", in {'units of ' * symbol[0].isdigit()}{symbol}" if symbol else ""
+        assumed = " (assumed)" if choice.role in self.assumed_units else ""
+        label = self._head.label(choice.index).removeprefix("column")
+        return f"Column{label} is the {choice.role.replace('_', ' ')}{unit}{assumed}."
+
+    def _read_used(self) -> None:
+        if not self.has("used"):
+            return
+        texts = self.texts("used")
+        truth = np.array([_TRUTH.get(text.casefold(), np.nan) for text in texts])
+        if (wrong := np.flatnonzero(np.isnan(truth))).size:
+            row = int(wrong[0])
+            raise InputError(
+                f"{self.place(row, 'used')}: {quoted(texts[row])} is neither true nor false."
+            )
+        self._body.numbers["used"] = truth
+        self._body.texts["used"] = ["true" if value else "false" for value in truth]
+
+    def _check_numbers(self) -> None:
+        excused = np.zeros(len(self), bool)
+        if self.has("used"):
+            excused = self.raw_numbers("used") == 0
+            if self.has("rn") and self.has("cf"):
+                excused |= ~np.isnan(self.raw_numbers("rn") + self.raw_numbers("cf"))
+        for role in self._choices:
+            values = self._body.numbers.get(role)
+            if values is None or (values.max() < _LARGEST and values.min() > -_LARGEST):
+                continue
+            if (huge := np.flatnonzero(np.abs(values) >= _LARGEST)).size:
+                row = int(huge[0])
+                raise InputError(f"{self.place(row, role)}: {values[row]:g} is too large; mend it.")
+            if role not in U95_ROLES and (empty := np.isnan(values) & ~excused).any():
+                raise InputError(
+                    f"{self.place(int(empty.argmax()), role)}: the cell is empty; "
+                    "fill it in or delete the row."
+                )
+
+    def _fill_names(self) -> None:
+        """People name a test or a surface once, on its first row."""
+        for role in ("test", "surface"):
+            texts = self.texts(role) if self.has(role) else []
+            blanks = [row for row, text in enumerate(texts) if not text] if "" in texts else []
+            for row in filter(None, blanks):
+                texts[row] = texts[row - 1]
+            if filled := [row for row in blanks if texts[row]]:
+                self._warnings.append(
+                    f"{self.place(filled[0], role)}: empty cells take the name above them."
+                )

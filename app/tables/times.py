@@ -1,0 +1,211 @@
+"""Clock times and dates, as seconds.
+
+Cells are grouped by their pattern of digits. Each pattern is parsed once, and its fields are then
+worked out for the whole group at a stroke, so a million timestamps cost little more than numbers.
+"""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tankdaq.app.errors import InputError
+from tankdaq.app.tables.sheet import Floats, Head, Lines, quoted
+from tankdaq.app.units import Unit, plain
+
+DAY_S = 86400
+_LONGEST = 48
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december"
+)
+_MONTHS = {
+    spelling: number
+    for number, name in enumerate(_MONTH_NAMES.split(), 1)
+    for spelling in (name, name[:3], name[:4])
+}
+_MONTH = "|".join(_MONTHS)
+_DATE = (
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    rf"(?P<a>\d{{4}}|\d\d?|{_MONTH})(?:[-/.年]|[.,]? )(?P<b>\d\d?|{_MONTH})(?:[-/.月]|[.,]? )"
+    r"(?P<c>\d{4}|\d\d?)日?"
+)
+_CLOCK = (
+    r"(?P<h>\d{1,3})[:時](?P<m>\d\d?)分?(?:(?:(?<=分)|:)(?P<s>\d\d?))?(?:[.,](?P<f>\d{1,20}))?秒?"
+    r" ?(?P<half>[ap]\.?m\.?)? ?(?:z|utc|gmt|jst)?(?:(?P<zone>[+-])(?P<zh>\d\d):?(?P<zm>\d\d)?)?"
+)
+_MOMENT = re.compile(rf"(?:{_DATE}(?:t|,? +|_|$))?(?:{_CLOCK})?", re.IGNORECASE | re.ASCII)
+_DATE_IN_TEXT = re.compile(rf"(?<![\w./-]){_DATE}(?![\d/-]|\.\d)", re.IGNORECASE | re.ASCII)
+_ORDERS = {"ymd": (0, 1, 2), "dmy": (2, 1, 0), "mdy": (2, 0, 1)}
+
+Integers = NDArray[np.int64]
+
+
+def _match(text: str) -> re.Match[str] | None:
+    match = _MOMENT.fullmatch(text) if 0 < len(text) <= _LONGEST else None
+    return None if match is None or _is_three_numbers(match) else match
+
+
+def _is_three_numbers(match: re.Match[str]) -> bool:
+    return bool(
+        match["a"] and re.fullmatch(r"[\d., ]+ \d+", match[0][: match.end("c") - match.start()])
+    )
+
+
+def is_moment(cell: str) -> bool:
+    return _match(plain(cell)) is not None
+
+
+def _orders(match: re.Match[str]) -> set[str]:
+    """The orders of day, month and year that a date's form allows."""
+    if match["a"].isalpha():
+        return {"mdy"}
+    if len(match["a"]) == 4 or "年" in match[0]:
+        return {"ymd"}
+    if match["b"].isalpha() or (len(match["c"]) == 4 and match.string[match.end("a")] == "."):
+        return {"dmy"}
+    return {"dmy", "mdy"} if len(match["c"]) == 4 else set(_ORDERS)
+
+
+def _days(fields: Integers, order: str) -> tuple[Integers, NDArray[np.bool_]]:
+    """Days since 1970 of each row of three fields, and whether there is such a day."""
+    year, month, day = (fields[:, place] for place in _ORDERS[order])
+    year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    first, following = (
+        start.astype("datetime64[D]").astype(np.int64) for start in (months, months + 1)
+    )
+    return first + day - 1, (month >= 1) & (month <= 12) & (day >= 1) & (first + day <= following)
+
+
+def _iso(days: int) -> str:
+    return str(np.datetime64(days, "D"))
+
+
+def date_in(texts: Sequence[str], order: str = "") -> str | None:
+    """The first date in titles or comments that can be read only one way, as YYYY-MM-DD."""
+    for text in texts:
+        for match in _DATE_IN_TEXT.finditer(plain(text)):
+            if _is_three_numbers(match) or 4 not in (len(match["a"]), len(match["c"])):
+                continue
+            fields = np.array([[_MONTHS.get(match[k].lower()) or int(match[k]) for k in "abc"]])
+            allowed = _orders(match)
+            readings = [_days(fields, each) for each in (allowed & {order} or allowed)]
+            days = {int(day[0]) for day, exists in readings if exists[0]}
+            if len(days) == 1 and 0 <= min(days) < (date(2200, 1, 1) - date(1970, 1, 1)).days:
+                return _iso(days.pop())
+    return None
+
+
+class TimeColumn:
+    """Gathers a column of clock times or dates, and gives seconds from its first row."""
+
+    unit = Unit("s", 1)
+
+    def __init__(self, head: Head, index: int, order: str) -> None:
+        self._head, self._index, self._order = head, index, order
+        self._orders = set(_ORDERS)
+        self._clock: list[Floats] = []
+        self._dates: list[Integers] = []  # the row at which the date changes, and its three fields
+        self._first = ""
+        self._form: tuple[bool, bool] | None = None
+        self._rows = 0
+        self.date: str | None = None
+        self.warning = ""
+
+    def add(self, cells: Sequence[str], lines: Lines) -> None:
+        if max(map(len, cells)) > _LONGEST or not "".join(cells).isascii():
+            cells = [plain(cell)[: _LONGEST + 1] for cell in cells]
+        texts = np.strings.strip(np.array(cells, dtype=str))
+        self._first = self._first or str(texts[0])
+        codes = texts.view(np.uint32).reshape(len(texts), -1)
+        patterns = np.where(codes - 48 < 10, 48, codes).astype(np.uint32).view(texts.dtype)[:, 0]
+        clock, fields = np.zeros(len(texts)), np.zeros((len(texts), 3), np.int64)
+        left = np.arange(len(texts))
+        while left.size:
+            alike = patterns[left] == patterns[left[0]]
+            rows, left = left[alike], left[~alike]
+            match = _match(str(patterns[rows[0]]))
+            if match is None or not self._is_of_one_form(match):
+                raise self._bad(str(texts[rows[0]]), int(lines[rows[0]]))
+            clock[rows], fields[rows] = self._fields(match, codes[rows])
+        if (wrong := np.flatnonzero(np.isnan(clock))).size:
+            raise self._bad(str(texts[wrong[0]]), int(lines[wrong[0]]))
+        changes = np.flatnonzero(np.r_[True, (fields[1:] != fields[:-1]).any(axis=1)])
+        self._dates.append(np.column_stack([changes + self._rows, fields[changes]]))
+        self._clock.append(clock)
+        self._rows += len(clock)
+
+    def _is_of_one_form(self, match: re.Match[str]) -> bool:
+        form = (bool(match["a"]), bool(match["zone"]))
+        self._form = self._form or form
+        if match["a"]:
+            self._orders &= _orders(match)
+        return form == self._form and bool(self._orders)
+
+    def _bad(self, cell: str, line: int) -> InputError:
+        return InputError(
+            f"{self._head.place(line, self._index)}: {quoted(cell)} is not a time like "
+            f"{quoted(self._first)}; mend or delete the row."
+        )
+
+    def _fields(self, match: re.Match[str], codes: NDArray[np.uint32]) -> tuple[Floats, Integers]:
+        def field(name: str) -> Floats:
+            if not (match[name] or "").isdigit():
+                return np.full(len(codes), float(_MONTHS.get((match[name] or "").lower(), 0)))
+            start, end = match.span(name)
+            return (codes[:, start:end] - 48.0) @ 10.0 ** np.arange(end - start - 1, -1, -1)
+
+        hour, minute, second = field("h"), field("m"), field("s")
+        valid = (minute < 60) & (second <= 60)
+        if match["h"] and not match["s"] and not match["a"] and not match["half"]:
+            # Excel shows a time with tenths as mm:ss.0, and no logger of forces counts in minutes.
+            hour, minute, second = second, hour, minute
+            self.warning = (
+                f"{self._head.name}: times such as {quoted(self._first)} were read as minutes "
+                "and seconds."
+            )
+        if match["half"]:
+            valid &= hour <= 12
+            hour = hour % 12 + 12 * (match["half"][0] in "pP")
+        if match["a"]:
+            valid &= hour <= 24
+        zone_s = (field("zh") * 60 + field("zm")) * (-60 if match["zone"] == "-" else 60)
+        fraction = field("f") / 10.0 ** len(match["f"] or "")
+        clock = hour * 3600 + minute * 60 + second + fraction - zone_s
+        dates = np.column_stack([field(name) for name in "abc"]).astype(np.int64)
+        return np.where(valid, clock, np.nan), dates
+
+    def finish(self, lines: Lines) -> Floats:
+        clock = np.concatenate(self._clock)
+        if self._form and self._form[0]:
+            days = self._elapsed_days(lines)
+            return (clock - clock[0]) + days * float(DAY_S)
+        # A clock that falls by over half its round has passed midnight, or the hour.
+        round_s = 3600 if self.warning and clock.max() < 3600 else DAY_S
+        rounds = np.cumsum(np.diff(clock, prepend=clock[0]) < -round_s / 2)
+        elapsed: Floats = clock - clock[0] + rounds * float(round_s)
+        return elapsed
+
+    def _elapsed_days(self, lines: Lines) -> Integers:
+        changes = np.concatenate(self._dates)
+        orders = sorted(self._orders & {self._order} or self._orders)
+        readings = {order: _days(changes[:, 1:], order) for order in orders}
+        possible = {order: days for order, (days, exists) in readings.items() if exists.all()}
+        if not possible:
+            row = max(changes[np.argmin(exists), 0] for _, exists in readings.values())
+            raise InputError(
+                f"{self._head.place(int(lines[row]), self._index)}: there is no such date; "
+                "mend or delete the row."
+            )
+        if len({(days - days[0]).tobytes() for days in possible.values()}) > 1:
+            flags = " or ".join(f"--column dates={order}" for order in possible)
+            raise InputError(
+                f"{self._head.place(int(lines[0]), self._index)}: in {quoted(self._first)} the "
+                f"day and the month could be either way round; choose with {flags}."
+            )
+        starts = {int(days[0]) for days in possible.values()}
+        self.date = _iso(starts.pop()) if len(starts) == 1 else None
+        days = next(iter(possible.values()))
+        return np.repeat(days - days[0], np.diff(changes[:, 0], append=self._rows))
