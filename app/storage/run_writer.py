@@ -43,8 +43,8 @@ class _ChannelWriter:
 
     def extend(self, samples: Samples) -> None:
         self._index.extend(samples.time_s[-self._columns[0].length % CHUNK_ROWS :: CHUNK_ROWS])
-        for column, values in zip(self._columns, samples, strict=True):
-            column.extend(values)
+        for column, name in zip(self._columns, Samples._fields, strict=True):
+            column.extend(getattr(samples, name))
 
 
 class _Decoding:
