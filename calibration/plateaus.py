@@ -18,6 +18,7 @@ from tankdaq.calibration.steady import MAD_TO_SIGMA, change_over, drifts, transi
 _BINS_IN_SHORTEST = 8
 _FEWEST_BINS = 4
 _NOISE_BLOCK = 24
+_LONGEST_COMPARED = 500
 _Span = tuple[int, int]
 
 
@@ -72,17 +73,18 @@ class _Track:
 
     def is_level(self, first: _Span, second: _Span) -> bool:
         """Whether two stretches, and what lies between them, are one plateau."""
-        a, b = self.bins[slice(*first)], self.bins[slice(*second)]
-        scatter = max(a.std(), b.std())
+        # Only its end is compared, so that a long plateau costs no more than a short one.
+        start = max(first[0], first[1] - _LONGEST_COMPARED)
+        a, b = self.bins[start : first[1]], self.bins[slice(*second)]
+        step, (quieter, noisier) = abs(a.mean() - b.mean()), sorted((a.std(), b.std()))
         between = np.abs(self.bins[first[1] : second[0]] - a.mean()).max(initial=0)
-        return bool(
-            abs(a.mean() - b.mean()) <= max(2 * scatter, self.tolerance / 2)
-            and between <= max(6 * scatter, self.tolerance)
-        )
+        if step > max(3 * noisier, self.tolerance) or between > max(6 * noisier, self.tolerance):
+            return False
+        return step <= max(1.5 * quieter, self.tolerance / 2) or self.is_flat(start, second[1])
 
     def is_on_ramp(self, start: int, end: int) -> bool:
         """Whether the stretch only carries on the slope of its surroundings."""
-        reach = max(end - start, 2 * _BINS_IN_SHORTEST)
+        reach = max(end - start, 3 * _BINS_IN_SHORTEST)
         around = self.bins[max(start - reach, 0) : end + reach]
         rise = change_over(around)
         if around.size < 1.5 * (end - start) or abs(rise) <= self.tolerance:
@@ -92,7 +94,9 @@ class _Track:
             return drifts(around, self.tolerance)
         off_line = around - rise * np.linspace(-0.5, 0.5, around.size)
         scatter = max(inside.std(), float(self.noise[start:end].mean()))
-        return bool(off_line.std() < 1.3 * scatter and abs(rise) > 4 * scatter)
+        # A short stretch of a wandering signal often looks quieter than the signal is.
+        allowed = (1.2 + 30 / inside.size) * scatter
+        return bool(off_line.std() < allowed and abs(rise) > 4 * scatter)
 
 
 def _track(values: Floats, size: int, tolerance: float) -> _Track:
@@ -110,13 +114,28 @@ def _best_split(values: Floats) -> int:
     return 1 + margin + int(np.argmax(gain[margin : gain.size - margin]))
 
 
+def _lead_in(values: Floats, tolerance: float) -> int:
+    """How many bins at the start still belong to the move before."""
+    # The last quarter may belong to the move after, and would hide this one.
+    values = values[: values.size - values.size // 4]
+    settled = values[values.size // 2 :]
+    offset = values[: values.size // 2] - settled.mean()
+    if offset.size < _FEWEST_BINS:
+        return 0
+    cut = transient_length(values, tolerance / 50)
+    if abs(offset[:2].mean()) > max(2 * settled.std(), tolerance / 10):
+        arrived = np.flatnonzero(offset * np.sign(offset[:2].sum()) <= tolerance / 50)
+        return max(cut, int(arrived[0]) if arrived.size else offset.size)
+    return cut
+
+
 def _trimmed(tracks: Sequence[_Track], start: int, end: int) -> _Span:
     for _ in range(3):
-        head = max(transient_length(t.bins[start:end], t.tolerance / 50) for t in tracks)
+        head = max(_lead_in(track.bins[start:end], track.tolerance) for track in tracks)
         start += head
-        tail = max(transient_length(t.bins[start:end][::-1], t.tolerance / 50) for t in tracks)
+        tail = max(_lead_in(track.bins[start:end][::-1], track.tolerance) for track in tracks)
         end -= tail
-        if head == tail == 0:
+        if 8 * (head + tail) < end - start:
             break
     return start, end
 
@@ -146,12 +165,7 @@ def _joined(tracks: Sequence[_Track], spans: list[_Span], pauses: NDArray[np.int
         while (
             joined
             and pauses[joined[-1][0]] == pauses[span[0]]
-            # Only its end is compared, so that a long plateau costs no more than a short one.
-            and all(
-                t.is_level((max(joined[-1][0], joined[-1][1] - 500), joined[-1][1]), span)
-                for t in tracks
-            )
-            and all(t.is_flat(max(joined[-1][0], span[0] - 2000), span[1]) for t in tracks)
+            and all(track.is_level(joined[-1], span) for track in tracks)
         ):
             span = joined.pop()[0], span[1]
         joined.append(span)
@@ -208,9 +222,11 @@ def find_plateaus(
     edges = np.flatnonzero(np.diff(moving, prepend=True, append=True)).reshape(-1, 2)
     pieces = sorted(part for a, b in edges.tolist() for part in _flat_parts(tracks, (a, b)))
     fewest = max(_FEWEST_BINS, math.ceil(shortest_s / (size * interval_s) - 0.01))
+    whole = set(pieces)
+    joined = _joined(tracks, pieces, np.cumsum(paused))
     spans = [
         (start, end)
-        for start, end in _joined(tracks, pieces, np.cumsum(paused))
+        for start, end in (span if span in whole else _trimmed(tracks, *span) for span in joined)
         if end - start >= fewest and not tracks[0].is_on_ramp(start, end)
     ]
     return [
