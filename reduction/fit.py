@@ -13,6 +13,7 @@ from tankdaq.reduction.values import Array, Values, unwrap
 
 LOWEST_RN = 100.0  # the formula has no value from here down
 LEAST_RN_RATIO = 1.05  # a narrower range has no slope worth the name
+TYPICAL_N = 2.0  # carries errors of Rn where no fit is at hand
 
 
 class PointErrors(NamedTuple):

@@ -10,7 +10,7 @@ _LEVEL = 0.1
 _TURBULENT_SLOPE = -0.2  # d ln Cf/d ln Rn; over 2 % of Rn, any line's would do
 
 
-def _repeats(plate: Indices, rn: Array) -> Indices:
+def repeat_groups(plate: Indices, rn: Array) -> Indices:
     """A number for each point, the same for those of one plate within 2 % of the lowest's Rn."""
     group = np.zeros(len(rn), np.intp)
     order = np.lexsort((rn, plate))
@@ -33,7 +33,7 @@ def pooled_repeatability(
     """
     from scipy.special import fdtrc
 
-    group = _repeats(plate, rn)
+    group = repeat_groups(plate, rn)
     size = np.bincount(group)
     dof = len(rn) - len(size)
     if dof < 1:

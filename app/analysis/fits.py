@@ -7,7 +7,7 @@ import numpy as np
 from tankdaq.app.analysis.budgets import ErrorTable
 from tankdaq.app.analysis.results import Fit
 from tankdaq.app.rig.model import Analysis
-from tankdaq.reduction.fit import LineFit, abscissa, design_matrix, fit_points
+from tankdaq.reduction.fit import TYPICAL_N, LineFit, abscissa, design_matrix, fit_points
 from tankdaq.reduction.lines import format_rn
 from tankdaq.reduction.outliers import find_outliers
 from tankdaq.reduction.propagation import Indices
@@ -15,7 +15,6 @@ from tankdaq.reduction.values import Array
 
 # The published smooth lines have n = 1.68, 2 and 2.55: a wider interval cannot tell them apart.
 SETTLED_N_U95 = 0.3
-_TYPICAL_N = 2.0
 _NOTABLE_CHANCE = 0.01
 
 
@@ -44,7 +43,7 @@ def _stragglers(
         design_matrix(rn, fixed),
         np.log(cf) + exponent * abscissa(rn),
         abscissa(rn),
-        None if relative is None else relative.across_line(rn, _TYPICAL_N),
+        None if relative is None else relative.across_line(rn, TYPICAL_N),
     )
     return rows[outlier], rows[suspect]
 

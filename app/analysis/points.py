@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from operator import attrgetter
 
 import numpy as np
@@ -25,7 +24,8 @@ CORRECTIONS = ("trip_wire", "edge", "blockage", "thickness")
 _read = attrgetter(*INPUTS, "rn", "cf")
 _STAND_INS = np.array([1.0, 1.0, 20.0, 1.0, 1.0])[:, None]
 _STEP = 1e-7
-_SLOWEST_M_S = 1e-9
+_THICKEST = 0.1  # of the length
+_SMALLEST, _LARGEST = 1e-12, 1e15  # no real value lies outside, and squares of others overflow
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +46,9 @@ class Reduced:
 
 def missing_for_corrections(dataset: Dataset) -> list[str]:
     """A sentence for each correction that was asked for and cannot be made."""
-    asked, tank = dataset.corrections, dataset.tank
+    asked = dataset.corrections
     missing = []
-    if asked.blockage and None in (dataset.thickness_m, tank.breadth_m, tank.depth_m):
+    if asked.blockage and not _knows_sections(dataset):
         missing.append(
             "The blockage correction needs the plate's thickness and the tank's breadth and "
             "depth; give --thickness, --tank-breadth and --tank-depth, or set them in the rig."
@@ -58,14 +58,27 @@ def missing_for_corrections(dataset: Dataset) -> list[str]:
             "The thickness correction needs the plate's thickness; give --thickness, or set "
             "thickness_m in the rig."
         )
+    elif asked.thickness and not _is_thin(dataset):
+        missing.append(
+            "The plate is not thin enough for the thickness correction; check the thickness "
+            "and its unit."
+        )
     return missing
 
 
-@lru_cache(maxsize=64)
+def _knows_sections(dataset: Dataset) -> bool:
+    return None not in (dataset.thickness_m, dataset.tank.breadth_m, dataset.tank.depth_m)
+
+
+def _is_thin(dataset: Dataset) -> bool:
+    shortest_m = min((m.length_m for m in dataset.measurements if m.length_m), default=np.inf)
+    return dataset.thickness_m is not None and dataset.thickness_m <= _THICKEST * shortest_m
+
+
 def _form_factor(length_m: float, thickness_m: float) -> float:
     from tankdaq.reduction.plate_thickness import thickness_form_factor
 
-    return float(thickness_form_factor(length_m=length_m, thickness_m=thickness_m))
+    return thickness_form_factor(length_m, thickness_m)
 
 
 def _corrected(dataset: Dataset, inputs: Array, known: Mask) -> tuple[Array, list[Array], Mask]:
@@ -89,7 +102,7 @@ def _corrected(dataset: Dataset, inputs: Array, known: Mask) -> tuple[Array, lis
     faster = np.where(no_blockage, 0, faster)
     stages.append(stages[-1] / (1 + faster) ** 2)
     factor = np.ones(len(known))
-    if asked.thickness and thickness_m:
+    if asked.thickness and thickness_m and _is_thin(dataset):
         factor[known] = [_form_factor(each, thickness_m) for each in length[0, known].tolist()]
     stages.append(stages[-1] / factor)
     viscosity = kinematic_viscosity_m2_s(temperature, dataset.water)
@@ -100,11 +113,12 @@ def _corrected(dataset: Dataset, inputs: Array, known: Mask) -> tuple[Array, lis
 def reduce_dataset(dataset: Dataset) -> Reduced:
     """Where a measurement gives Rn and Cf, they stand; otherwise they come from its inputs."""
     table = np.array([_read(m) for m in dataset.measurements], dtype=float).reshape(-1, 7).T
-    table[~np.isfinite(table)] = np.nan
+    table[~(np.abs(table) < _LARGEST)] = np.nan
+    table[np.abs(table) < _SMALLEST] = 0
     inputs, (given_rn, given_cf) = table[:5], table[5:]
     force, speed, temperature, length, draft = inputs
     in_range = (temperature >= MIN_TEMPERATURE_C) & (temperature <= MAX_TEMPERATURE_C)
-    valid = np.array([np.isfinite(force), speed > _SLOWEST_M_S, in_range, length > 0, draft > 0])
+    valid = np.array([np.isfinite(force), speed > 0, in_range, length > 0, draft > 0])
     given = np.isfinite(given_rn) & np.isfinite(given_cf)
     has_rn, has_cf = valid[1:4].all(axis=0) & ~given, valid.all(axis=0) & ~given
 
@@ -117,7 +131,12 @@ def reduce_dataset(dataset: Dataset) -> Reduced:
     uncorrected_rn, rn, cf = rn[0], rn[1:], stages[-1]
 
     asked = dataset.corrections
-    applied = [asked.trip_wire_x_m, asked.edge_force_n_at_1_m_s, asked.blockage, asked.thickness]
+    applied = [
+        asked.trip_wire_x_m,
+        asked.edge_force_n_at_1_m_s,
+        asked.blockage and _knows_sections(dataset),
+        asked.thickness and _is_thin(dataset),
+    ]
     shown = np.array([bool(each) for each in applied])[:, None] & has_cf
     return Reduced(
         inputs,

@@ -3,7 +3,7 @@
 Each `u95` is the half-width of a 95 % interval, and None where it is unknown.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,7 @@ from tankdaq.app.analysis.measurements import Dataset, Measurement, Term
 from tankdaq.app.rig.model import Analysis
 from tankdaq.reduction.fit import LineFit
 from tankdaq.reduction.lines import find_line
+from tankdaq.reduction.values import Array
 
 if TYPE_CHECKING:
     from tankdaq.app.analysis.budgets import ErrorTable
@@ -125,6 +126,10 @@ class Results:
     @property
     def simulated(self) -> bool:
         return any(dataset.simulated for dataset in self.datasets)
+
+    def column(self, key: str, rows: Iterable[int]) -> Array:
+        """One number of each of these points, with NaN for None."""
+        return np.array([getattr(self.points[row], key) for row in rows], dtype=float)
 
     def fit_for(self, surface: str) -> Fit | None:
         wanted = surface_key(surface)

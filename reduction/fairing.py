@@ -1,0 +1,42 @@
+"""A test's drag curve, faired and read off at round speeds."""
+
+import math
+
+import numpy as np
+
+from tankdaq.reduction.propagation import total
+from tankdaq.reduction.repeatability import repeat_groups
+from tankdaq.reduction.values import Array
+
+REACH = 0.05  # how far past the top speed a curve is carried
+_MOST_SPEEDS = 15
+
+
+def round_speeds(lowest_m_s: float, highest_m_s: float) -> Array:
+    """Multiples of 0.1 m/s over the range, or of the 1-2-5 step that gives 3 to 15 of them."""
+    if not 0 < lowest_m_s <= highest_m_s < math.inf:
+        raise ValueError("Fairing needs a range of speeds above zero.")
+    top = highest_m_s * (1 + REACH)
+    steps = np.outer(10.0 ** np.arange(-12, 12), [1, 2, 5]).ravel()
+    counts = np.floor(top / steps + 1e-9) - np.ceil(lowest_m_s / steps - 1e-9) + 1
+    fitting = steps[(counts >= 3) & (counts <= _MOST_SPEEDS)]
+    if not fitting.size:
+        raise ValueError("These speeds are too large or too small to fair; check their unit.")
+    step = fitting[np.argmin(np.abs(np.log(fitting / 0.1)))]
+    multiples = np.arange(math.ceil(lowest_m_s / step - 1e-9), math.floor(top / step + 1e-9) + 1)
+    return np.asarray(np.round(multiples * step, 12), dtype=float)
+
+
+def fair(speed_m_s: Array, values: Array, at_m_s: Array) -> Array:
+    """A shape-preserving cubic (Fritsch and Carlson) through the points, read at other speeds.
+
+    Points within 2 % in speed are averaged first: a curve through each would zigzag.
+    """
+    from scipy.interpolate import PchipInterpolator
+
+    group = repeat_groups(np.zeros(len(speed_m_s), np.intp), speed_m_s)
+    size = np.bincount(group)
+    if len(size) < 2:
+        raise ValueError("Fairing needs points at two or more speeds.")
+    speeds, means = (total(group, each, len(size)) / size for each in (speed_m_s, values))
+    return np.asarray(PchipInterpolator(speeds, means)(at_m_s))
