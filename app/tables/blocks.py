@@ -1,6 +1,6 @@
 """A text file in blocks of lines, and the quick way through a block of regular rows."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +16,9 @@ _CAREFUL_LINES = 200  # fewer than this are not worth the quick way
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
-def read_blocks(path: Path, name: str, encoding: str) -> Iterator[tuple[int, list[str]]]:
+def read_blocks(
+    path: Path, name: str, encoding: str
+) -> Generator[tuple[int, list[str]], None, None]:
     """The number of each block's first line, and its lines. No block ends inside quotes."""
     line = 1
     try:

@@ -9,7 +9,7 @@ from tankdaq.app.errors import InputError
 from tankdaq.app.tables.cells import unit_in_cell
 from tankdaq.app.tables.headers import Fit, Heading, fit_of, parse_heading
 from tankdaq.app.tables.options import Options
-from tankdaq.app.tables.roles import ROLES, TEXT_ROLES, U95_ROLES
+from tankdaq.app.tables.roles import ROLE_WORDS, ROLES, TEXT_ROLES, U95_ROLES
 from tankdaq.app.tables.sheet import Choice, Head, quoted
 from tankdaq.app.units import Unit, find_unit, not_a_unit, plain
 
@@ -94,9 +94,9 @@ def _refuse_shared_columns(head: Head, choices: Collection[Choice]) -> None:
 
 
 def _two_candidates(head: Head, role: str, found: list[int]) -> InputError:
-    labels = " or ".join(head.label(index) for index in found[:6])
-    flags = " or ".join(flag_for(role, index, with_unit=False) for index in found[:6])
-    return InputError(f"{head.name}: the {role} could be {labels}; choose with {flags}.")
+    labels = " or ".join(head.label(index) for index in found[:8])
+    flags = " or ".join(flag_for(role, index, with_unit=False) for index in found[:8])
+    return InputError(f"{head.name}: {ROLE_WORDS[role]} could be {labels}; choose with {flags}.")
 
 
 def _refuse_bare_t(
@@ -122,7 +122,7 @@ def _automatic_choice(head: Head, role: str, index: int, fit: Fit) -> Choice:
     doubt = ""
     if fit == Fit.BY_UNIT:
         doubt = (
-            f"{head.name}: {head.label(index)} was taken for the {role} by its unit alone; "
+            f"{head.name}: {head.label(index)} was taken for {ROLE_WORDS[role]} by its unit alone; "
             f"if that is wrong, give {flag_for(role, 'NAME', with_unit=False)}."
         )
     return Choice(role, index, _header_unit(head, role, index), doubt)

@@ -16,7 +16,8 @@ from tankdaq.app.tables.sheet import Body, Choice, Floats, Lines, quoted
 from tankdaq.app.tables.times import TimeColumn, is_moment
 
 _SUMMARY = re.compile(
-    r"(?i:totals?|sum|mean|average|avg|median|std|st\.? ?dev|summe|gesamt|mittelwert|合計|平均値?):?"
+    r"(?i:totals?|sum|mean|average|avg|median|std|st\.? ?dev"
+    r"|summe|gesamt|mittelwert|合計|平均値?):?"
 )
 _ODD_LABEL = re.compile(rf"\n(?!\d) *(?:{COMMENT.pattern}|{_SUMMARY.pattern} *\n)")
 

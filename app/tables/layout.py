@@ -15,6 +15,7 @@ from tankdaq.app.tables.sheet import Head
 Row = tuple[int, list[str]]  # its line, and its cells without surrounding spaces
 
 COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]+[!?])|//|%|;|!)+\s*")
+_INITIAL = re.compile(r"[A-Z]\.,?")
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,8 @@ def _is_prose_above_header(cells: list[str], between: list[list[str]]) -> bool:
 
 
 def _names_quantities(cells: list[str]) -> bool:
-    named = [roles for cell in uncommented(cells) if cell and (roles := roles_named(cell))]
+    names = [cell for cell in uncommented(cells) if cell and not _INITIAL.fullmatch(cell)]
+    named = [roles for roles in map(roles_named, names) if roles]
     measured = [roles for roles in named if not roles & set(PARTICULARS)]
     return len(named) >= 2 and bool(measured)
 

@@ -11,3 +11,4 @@ MAX_UNPACKED_BYTES = 400_000_000
 MAX_PACKING_RATIO = 100  # sheets of numbers pack about tenfold
 MAX_SHEETS = 200
 MAX_SHEET_ROWS = 1_048_576  # Excel's own
+ALWAYS_UNPACKED_BYTES = 10_000_000  # below this, the ratio is not looked at

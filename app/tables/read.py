@@ -52,7 +52,7 @@ def read_table(
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror or error}.") from None
     date = body.date or date_in(sheet.head.titles, options.dates)
-    return Table(sheet.head, choices, body, sha256, date)
+    return Table(sheet.head, choices, body, sha256, date, sheet.title if len(sheets) > 1 else "")
 
 
 def _check_file(path: Path) -> None:

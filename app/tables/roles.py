@@ -96,6 +96,15 @@ ROLES = {
 }
 
 ALL_ROLES = tuple(ROLES)
+ROLE_WORDS = {role: f"the {role.replace('_', ' ')}" for role in ROLES} | {
+    "rn": "Rn",
+    "cf": "Cf",
+    "x": "x",
+    "force_u95": "the force's U95",
+    "rn_u95": "the U95 of Rn",
+    "cf_u95": "the U95 of Cf",
+    "used": "whether a point is used",
+}
 TEXT_ROLES = ("test", "surface", "used")
 U95_ROLES = ("force_u95", "cf_u95", "rn_u95")
 PARTICULARS = ("length", "draft", "temperature", *TEXT_ROLES)

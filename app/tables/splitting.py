@@ -45,12 +45,10 @@ def _split_quoted(
     # A stray quote would swallow the rows after it.
     swallowed = lines[place + 1 : place + reader.line_num]
     own = lines[place].split(separator)
-    if cells and not any(
-        len(row := text.split(separator)) == len(own) > 1 and extent(row) and extent(own)
-        for text in swallowed
-    ):
-        if lines[place + reader.line_num - 1].count('"') or not swallowed:
-            return cells, reader.line_num
+    rows = [row for text in swallowed if len(row := text.split(separator)) == len(own) > 1]
+    closed = not swallowed or '"' in swallowed[-1]
+    if cells and closed and not (extent(own) and any(map(extent, rows))):
+        return cells, reader.line_num
     if not extent(own):
         return own, 1
     raise InputError(f"{name}, line {line}: a quote is opened and not closed; mend the row.")

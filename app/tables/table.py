@@ -6,7 +6,7 @@ import numpy as np
 
 from tankdaq.app.errors import InputError
 from tankdaq.app.tables.choosing import PERCENT, flag_for
-from tankdaq.app.tables.roles import ROLES, U95_ROLES
+from tankdaq.app.tables.roles import ROLE_WORDS, ROLES, U95_ROLES
 from tankdaq.app.tables.sheet import Body, Choice, Floats, Head, quoted
 from tankdaq.app.units import Unit
 
@@ -24,7 +24,13 @@ class Table:
     """
 
     def __init__(
-        self, head: Head, choices: Sequence[Choice], body: Body, sha256: str, date: str | None
+        self,
+        head: Head,
+        choices: Sequence[Choice],
+        body: Body,
+        sha256: str,
+        date: str | None,
+        sheet: str,
     ) -> None:
         self.name = head.name
         self.sha256 = sha256
@@ -37,6 +43,8 @@ class Table:
         self._warnings = [choice.doubt for choice in self._choices.values() if choice.doubt]
         self.assumed_units = tuple(role for role in self._choices if self._settle_unit(role))
         self.taken = tuple(self._sentence(choice) for choice in self._choices.values())
+        if sheet:
+            self.taken = (f"The table is the sheet {quoted(sheet)}.", *self.taken)
         self._read_used()
         self._check_numbers()
         self._fill_names()
@@ -119,7 +127,7 @@ class Table:
         unit = f", in {'units of ' * symbol[0].isdigit()}{symbol}" if symbol else ""
         assumed = " (assumed)" if choice.role in self.assumed_units else ""
         label = self._head.label(choice.index).removeprefix("column")
-        return f"Column{label} is the {choice.role.replace('_', ' ')}{unit}{assumed}."
+        return f"Column{label} gives {ROLE_WORDS[choice.role]}{unit}{assumed}."
 
     def _read_used(self) -> None:
         if not self.has("used"):

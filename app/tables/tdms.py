@@ -1,0 +1,123 @@
+"""National Instruments TDMS files. Each group is a table, and each channel a column."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tankdaq.app.errors import InputError
+from tankdaq.app.tables.headers import roles_named
+from tankdaq.app.tables.limits import MAX_ROWS
+from tankdaq.app.tables.roles import TEXT_ROLES
+from tankdaq.app.tables.sheet import Body, Choice, Floats, Head, Sheet
+from tankdaq.app.tables.times import TimeColumn
+
+
+class _Complaints(logging.Filter):
+    """npTDMS tells of a truncated file only in its log."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.messages: list[str] = []
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        self.messages.append(record.getMessage())
+        return False
+
+
+@contextmanager
+def open_tdms(path: Path) -> Iterator[list[Sheet]]:
+    try:
+        from nptdms import TdmsFile
+        from nptdms.log import log_manager
+    except ImportError:
+        raise InputError(
+            f"{path.name} is a TDMS file, which needs the tdms extra; "
+            "install it with: pip install npTDMS"
+        ) from None
+    complaints = _Complaints()
+    log_manager.console_handler.addFilter(complaints)
+    try:
+        with path.open("rb") as file:
+            groups = TdmsFile.open(file).groups()
+            sheets = [_open_group(path.name, group, complaints) for group in groups]
+            yield [sheet for sheet in sheets if sheet]
+    except InputError:
+        raise
+    except Exception as error:  # npTDMS raises plain Exception, among others
+        raise InputError(f"{path.name} is a damaged TDMS file; export it again.") from error
+    finally:
+        log_manager.console_handler.removeFilter(complaints)
+
+
+def _open_group(name: str, group: Any, complaints: _Complaints) -> Sheet | None:
+    channels = [channel for channel in group.channels() if len(channel)]
+    if not channels:
+        return None
+    if max(map(len, channels)) > MAX_ROWS:
+        raise InputError(f"{name} has over {MAX_ROWS:,} samples in a channel; split it.")
+    headers = [channel.name for channel in channels]
+    units = [str(channel.properties.get("unit_string", "")) for channel in channels]
+    timed = any("wf_increment" in channel.properties for channel in channels)
+    if timed and not any(roles_named(header) == {"time"} for header in headers):
+        headers, units = [*headers, "time"], [*units, "s"]
+    starts = [np.datetime64(c.properties.get("wf_start_time", "NaT"), "D") for c in channels]
+    # LabVIEW writes its epoch, 1904, for a start that it does not know.
+    dates = tuple(str(start) for start in starts if start > np.datetime64("1970"))
+    head = Head(name, headers, units, [""] * len(headers), dates, "sample")
+    return Sheet(head, partial(_load, head, channels, complaints), group.name)
+
+
+def _load(
+    head: Head, channels: list[Any], complaints: _Complaints, choices: Sequence[Choice]
+) -> Body:
+    stored = [choice for choice in choices if choice.index < len(channels)]
+    chosen = [channels[choice.index] for choice in stored] or channels[:1]
+    timings = {_timing(channel) for channel in chosen if "wf_increment" in channel.properties}
+    lengths = {len(channel) for channel in chosen}
+    if len(timings) > 1 or (len(lengths) > 1 and not complaints.messages):
+        names = " and ".join(head.label(choice.index) for choice in stored)
+        raise InputError(
+            f"{head.name}: {names} were not sampled together; export them on one time base."
+        )
+    rows = min(lengths)
+    body = Body(np.arange(1, rows + 1), {})
+    for choice in choices:
+        if choice not in stored:
+            if not timings:
+                raise InputError(
+                    f"{head.name}: the channels have no times; give --column time=none."
+                )
+            offset_s, step_s = min(timings)
+            body.numbers[choice.role] = offset_s + step_s * np.arange(rows, dtype=np.float64)
+        elif choice.role in TEXT_ROLES:
+            body.texts[choice.role] = [str(value) for value in channels[choice.index][:rows]]
+        else:
+            values = channels[choice.index][:rows]
+            body.numbers[choice.role] = _numbers(head, choice, values)
+            if values.dtype.kind == "M":
+                body.cell_units[choice.role] = TimeColumn.unit
+    if complaints.messages:
+        body.warnings.append(f"{head.name} seems cut short; {rows} samples of it were read.")
+    return body
+
+
+def _timing(channel: Any) -> tuple[float, float]:
+    properties = channel.properties
+    return float(properties.get("wf_start_offset", 0)), float(properties["wf_increment"])
+
+
+def _numbers(head: Head, choice: Choice, values: Any) -> Floats:
+    if values.dtype.kind == "M" and choice.role == "time":
+        values = (values - values[0]) / np.timedelta64(1, "s")
+    if values.dtype.kind not in "fiub":
+        raise InputError(f"{head.name}: {head.label(choice.index)} does not hold numbers.")
+    numbers = np.asarray(values, np.float64)
+    if (bad := np.flatnonzero(~np.isfinite(numbers))).size:
+        row = int(bad[0])
+        raise InputError(f"{head.place(row + 1, choice.index)}: {numbers[row]} is not a number.")
+    return numbers
