@@ -173,4 +173,7 @@ class LineDecoder(TextDecoder):
             self._uptime = Uptime()
             return True
         heading = re.split(rb"[,;\s]+", line.strip().lower())
-        return heading == [name.lower().encode() for name in self.settings.columns]
+        return len(heading) == len(self.settings.columns) and all(
+            name in _SKIPPED or word == name.lower().encode()
+            for word, name in zip(heading, self.settings.columns, strict=True)
+        )

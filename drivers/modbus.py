@@ -134,10 +134,10 @@ class ModbusDecoder(RecordDecoder):
         if self.settings.word_order == "low-first":
             registers = registers[2:] + registers[:2]
         value = self._layout.unpack(registers)[0] * self.settings.scale + self.settings.offset
-        if not math.isfinite(value):
-            self.notify(batch, "The register holds no finite number; check `type`, `word_order`.")
-            return False
-        batch.add(self.settings.channel, value)
+        if math.isfinite(value):
+            batch.add(self.settings.channel, value)
+        else:
+            batch.add(self.settings.channel, math.nan, int(Status.OVERLOAD))
         return True
 
     def _laumas(self, registers: bytes, batch: Batch) -> bool:

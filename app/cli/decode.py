@@ -1,0 +1,75 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tankdaq.app.cli.output import JsonFlag, print_json, print_table, say, warn
+from tankdaq.app.errors import InputError
+
+if TYPE_CHECKING:
+    from tankdaq.drivers.tally import Tally
+
+
+def _print_tally(tally: "Tally", rate_hz: float | None) -> None:
+    rows = [
+        (
+            name,
+            channel.unit,
+            str(channel.count),
+            *(
+                f"{n:.7g}" if channel.count else ""
+                for n in (channel.mean, channel.least, channel.most)
+            ),
+            *map(str, (channel.unstable, channel.doubtful, channel.overloads)),
+        )
+        for name, channel in tally.channels.items()
+        if channel.count or channel.overloads
+    ]
+    if rows:
+        headers = ("Count", "Mean", "Min", "Max", "Unstable", "Doubtful", "Overloads")
+        print_table(("Channel", "Unit", *headers), rows, left=("Channel", "Unit"))
+        say()
+    rate = f" Sample rate: {rate_hz:.7g} Hz." if rate_hz else ""
+    say(f"Frames: {tally.frames} good, {tally.rejected} bad.{rate}")
+
+
+def command(
+    driver: Annotated[str, typer.Argument(metavar="DRIVER", help="Such as and, nmea, vectrino.")],
+    path: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Captured bytes, a .vno, or a .jsonl dialogue.")
+    ],
+    keys: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="A driver's key, as in the rig file."),
+    ] = None,
+    csv: Annotated[
+        Path | None, typer.Option(metavar="OUT", help="Write every sample to a new CSV file.")
+    ] = None,
+    json: JsonFlag = False,
+) -> None:
+    """Decode an instrument's captured bytes to values."""
+    from tankdaq.app.cli.decode_files import Capture, write_csv
+
+    capture = Capture(driver, keys or [], path)
+    if csv and csv.exists():
+        raise InputError(f"{csv} already exists; choose another name for --csv.")
+    tally, rate_hz, warnings = capture.survey()
+    for warning in warnings:
+        warn(warning)
+    if csv and tally.frames:
+        write_csv(capture, tally, rate_hz, csv)
+    if json:
+        print_json(
+            {
+                "channels": {name: channel.summary() for name, channel in tally.channels.items()},
+                "frames": tally.frames,
+                "rejected": tally.rejected,
+                "overloads": sum(channel.overloads for channel in tally.channels.values()),
+                "rate_hz": rate_hz,
+                "warnings": warnings,
+            }
+        )
+    elif tally.frames:
+        _print_tally(tally, rate_hz)
+    if not tally.frames:
+        raise InputError(capture.why_no_frames())

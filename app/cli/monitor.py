@@ -1,0 +1,34 @@
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tankdaq.app.cli.output import JsonFlag, print_json
+from tankdaq.app.errors import FaultError, InputError
+
+
+def command(
+    path: Annotated[Path, typer.Argument(metavar="RIG", help="The rig file.")],
+    seconds: Annotated[
+        float | None, typer.Option(metavar="S", help="Stop after this long, not at Ctrl-C.")
+    ] = None,
+    json: JsonFlag = False,
+) -> None:
+    """Show each instrument's live values, rates and bad frames. Nothing is recorded."""
+    from tankdaq.app.cli.monitor_watch import Watch, follow
+    from tankdaq.app.rig.load import load_rig
+    from tankdaq.app.rig.wiring import needs_port
+
+    if seconds is not None and not seconds > 0:
+        raise InputError(f"--seconds must be above 0, not {seconds:g}.")
+    rig = load_rig(path)
+    watches = [Watch(name, found) for name, found in rig.instruments.items() if needs_port(found)]
+    if not watches:
+        raise InputError(f"{path}: every instrument is typed by hand, so there is none to monitor.")
+    follow(watches, seconds or math.inf, show=not json)
+    if json:
+        instruments = {watch.name: watch.summary() for watch in watches}
+        print_json({"simulated": rig.simulated, "instruments": instruments})
+    if failing := [watch.link.health for watch in watches if watch.link.health.state != "ok"]:
+        raise FaultError(" ".join(health.message for health in failing))
