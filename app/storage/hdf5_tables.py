@@ -1,6 +1,7 @@
 """Texts, tables and growing arrays in HDF5, in forms that h5py, MATLAB and HDFView all read.
 
-Arrays and tables are deflated, which also gives them a checksum.
+Arrays and tables are deflated, which also gives them a checksum. Texts have a fixed length where
+possible: HDF5 keeps the others in a heap with no checksum, and can hang on reading a damaged one.
 """
 
 import json
@@ -19,7 +20,7 @@ from tankdaq.app.records import Event, Step
 
 CHUNK_ROWS = 16384
 MAX_TABLE_BYTES = 1 << 28
-_WIDEST_FIXED_TEXT = 256
+_MAX_FIXED_TEXT_BYTES = 1 << 24  # for a column: one long text widens all of its cells
 _DEFLATE = {"compression": "gzip", "compression_opts": 1}
 
 _STEP_COLUMNS = {
@@ -90,9 +91,8 @@ def _column(values: Sequence[Any], kind: type) -> NDArray[Any]:
         return np.array(values, {bool: "u1", int: "<i8", float: "<f8"}[kind])
     texts = [_utf8(_cell_text(value)) for value in values]
     width = max([1, *map(len, texts)])
-    return np.array(
-        texts, h5py.string_dtype("utf-8", width if width <= _WIDEST_FIXED_TEXT else None)
-    )
+    fixed = width * len(texts) <= _MAX_FIXED_TEXT_BYTES
+    return np.array(texts, h5py.string_dtype("utf-8", width if fixed else None))
 
 
 def write_table(

@@ -95,7 +95,8 @@ class Run:
 
     def _check_format(self) -> None:
         attributes = self._file.attrs
-        if "format" not in attributes or str(attributes["format"]) != FORMAT:
+        marked = "format" in attributes and "format_version" in attributes
+        if not marked or ("about" not in self._file and str(attributes["format"]) != FORMAT):
             raise InputError(
                 f"{self.path} is an HDF5 file, but not a tankdaq run; "
                 "give a file that tankdaq recorded, or export its table as CSV."
@@ -105,22 +106,22 @@ class Run:
 
     def _load(self) -> None:
         file = self._file
+        about = json.loads(read_text(file, "about"))
         self.header = Header(
             read_text(file, "rig"),
-            str(file.attrs["started_utc"]),
-            str(file.attrs["software"]),
-            bool(file.attrs["simulated"]),
+            str(about["started_utc"]),
+            str(about["software"]),
+            bool(about["simulated"]),
             {unquote(name): read_text(file["earlier"], name) for name in file["earlier"]},
         )
         self.steps = hdf5_tables.read_steps(file)
         self.events = hdf5_tables.read_events(file)
-        self.end_s = float(file.attrs["end_s"])
-        self.journal_id = str(file.attrs["journal_id"])
+        self.end_s = float(about["end_s"])
+        self.journal_id = str(about["journal_id"])
         self.interrupted = all(event.kind != "closed" for event in self.events)
         self.raw_bytes = {unquote(name): len(file["raw"][name]["bytes"]) for name in file["raw"]}
-        channels = {role: file["channels"][role] for role in file["channels"]}
-        self.units = {role: str(group.attrs["units"]) for role, group in channels.items()}
-        self._channels = {role: _Channel(group) for role, group in channels.items()}
+        self.units: dict[str, str] = about["units"]
+        self._channels = {role: _Channel(file["channels"][role]) for role in self.units}
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

@@ -107,15 +107,19 @@ class _Writer:
             self._write_instrument(raw.create_group(link_name(instrument)), channels, instrument)
         hdf5_tables.write_steps(file, recording.steps)
         hdf5_tables.write_events(file, self._events)
-        file.attrs.update(
-            format=FORMAT,
-            format_version=FORMAT_VERSION,
-            software=header.software,
-            started_utc=header.started_utc,
-            simulated=np.uint8(header.simulated),
-            end_s=self._end_s,
-            journal_id=recording.journal_id,
-        )
+        about = {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "software": header.software,
+            "started_utc": header.started_utc,
+            "simulated": np.uint8(header.simulated),
+            "end_s": self._end_s,
+        }
+        file.attrs.update(about)
+        # Text attributes have no checksum, so they are for other programs and this copy is ours.
+        units = {role: group.attrs["units"] for role, group in channels.items()}
+        about |= {"units": units, "journal_id": recording.journal_id}
+        write_text(file, "about", strict_json.dumps(about))
 
     def _silent_instruments(self) -> Iterable[str]:
         """An instrument that sent nothing still gets its channels, empty."""

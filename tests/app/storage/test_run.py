@@ -120,6 +120,15 @@ def test_a_damaged_channel_is_never_read_as_values(short, tmp_path):
         values(run, "force")
 
 
+def test_damage_to_the_text_attributes_changes_nothing(short, tmp_path):
+    content = bytearray(short.read_bytes())
+    heap = content.index(b"GCOL") + 16
+    content[heap : heap + 200] = bytes(200)
+    (tmp_path / "bad.h5").write_bytes(content)
+    with open_run(tmp_path / "bad.h5") as run:
+        assert (run.header, run.units["force"]) == (HEADER, "g")
+
+
 def test_bad_journals_get_a_sentence_and_stay(tmp_path):
     interrupted_run(tmp_path / "run.h5")
     journal = tmp_path / "run.h5.journal"
