@@ -9,7 +9,7 @@ from tankdaq.sim.twins.base import Twin
 
 FAULTS = {
     "split": "every frame arrives in two pieces",
-    "partial-line": "the next frame loses its beginning (once)",
+    "partial-line": "the stream always pauses in mid-frame, so a host's first line is cut short",
     "noise": "a burst of noise damages about one frame in five",
     "bad-checksum": "every checksum is wrong",
     "overload": "the balance reports an overload",
@@ -21,8 +21,9 @@ FAULTS = {
     "unplug": "the cable is pulled",
 }
 _OF_ANY_WIRE = frozenset({"split", "silence", "restart", "unplug"})
-_OF_FRAMES = frozenset({"partial-line", "noise", "endless-line", "wrong-baud"})
+_OF_FRAMES = frozenset({"noise", "endless-line", "wrong-baud"})
 _DEAD = frozenset({"silence", "unplug"})
+_DEAF = _DEAD | {"restart", "endless-line", "wrong-baud"}
 # A receiver that samples too fast sees long runs of equal bits.
 _MISREAD_BYTES = np.frombuffer(
     bytes.fromhex("00 06 18 1e 60 66 78 7e 80 86 98 9e e0 e6 f8 fe"), "u1"
@@ -40,6 +41,8 @@ class Wire:
         self.possible = _OF_ANY_WIRE | twin.own_faults
         if twin.checks_frames:
             self.possible |= _OF_FRAMES
+        if twin.streaming:
+            self.possible |= {"partial-line"}
         self._random = random
         self._late = b""
         self._boot_ticks = 0
@@ -55,10 +58,8 @@ class Wire:
         return self._carry(self.twin.stream(tick))
 
     def answer(self, data: bytes) -> bytes:
-        if self.faults & {*_DEAD, "restart", "endless-line"}:
+        if self.faults & _DEAF:
             return b""
-        if "wrong-baud" in self.faults:
-            return b""  # it cannot understand the host either
         return self._carry(self.twin.answer(data))
 
     def _boot(self) -> bytes:
@@ -75,21 +76,22 @@ class Wire:
         late, self._late = self._late, b""
         if self.faults & _DEAD:
             return b""
-        if len(data) < 2:
-            return late + data
-        if "partial-line" in self.faults:
-            self.faults.discard("partial-line")
-            data = data[min(5, len(data) - 1) :]
+        if not data and "partial-line" in self.faults:
+            late, self._late = b"", late
+        if not data:
+            return late
         if "noise" in self.faults and self._random.random() < 0.2:
             at = self._random.integers(len(data))
             burst = self._random.integers(0x80, 0x100, 3, np.uint8).tobytes()
             data = data[:at] + burst + data[at + 1 :]
         if "wrong-baud" in self.faults:
             data = self._random.choice(_MISREAD_BYTES, 2 * len(data)).tobytes()
+        # Without its first byte, "-12.345" or "412.5" still looks like a reading.
+        cut = 1 if "partial-line" in self.faults else len(data)
         if "split" in self.faults and len(data) > 1:
-            at = self._random.integers(1, len(data))
-            data, self._late = data[:at], data[at:]
-        return late + data
+            cut = int(self._random.integers(1, len(data)))
+        self._late = data[cut:]
+        return late + data[:cut]
 
 
 class Faults:
@@ -99,7 +101,7 @@ class Faults:
         self._wires = wires
 
     def switch(self, instrument: str, fault: str, on: bool = True) -> None:
-        """`partial-line` and `restart` happen once and then switch themselves off."""
+        """A `restart` happens once and then switches itself off."""
         wire = self._wire(instrument)
         if fault not in wire.possible:
             raise ValueError(

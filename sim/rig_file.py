@@ -12,8 +12,8 @@ def _value(value: object) -> str:
         return "{ " + ", ".join(f"{key} = {_value(item)}" for key, item in value.items()) + " }"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_value, value)) + "]"
-    # TOML spells strings, numbers and switches as JSON does.
-    return json.dumps(value, ensure_ascii=False)
+    # TOML spells strings, numbers and switches as JSON does, but for one control character.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def _procedure(speed: float) -> dict[str, object]:

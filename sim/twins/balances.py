@@ -23,7 +23,7 @@ class TextBalance(ForceTwin):
 
     @cached_property
     def decimals(self) -> int:
-        return len(f"{self.scenario.resolution_g:.4f}".rstrip("0").partition(".")[2])
+        return len(f"{self.scenario.resolution_g:.6f}".rstrip("0").partition(".")[2])
 
     def display(self) -> tuple[float, int, str]:
         """The number shown, its decimals and its unit."""
@@ -85,8 +85,19 @@ class MtSicsTwin(TextBalance):
         return b"ES\r\n"
 
 
-class SbiTwin(TextBalance):
-    """Sartorius SBI, in the 22-byte form. The unit is blank while the reading is unstable."""
+class BlankUnitBalance(TextBalance):
+    """Leaves its unit blank while the reading is unstable."""
+
+    def display(self) -> tuple[float, int, str]:
+        value, decimals, unit = super().display()
+        return value, decimals, unit if self.signals.stable else ""
+
+    def rig_keys(self) -> dict[str, object]:
+        return {"unit": "g"}
+
+
+class SbiTwin(BlankUnitBalance):
+    """Sartorius SBI, in the 22-byte form."""
 
     driver = "sbi"
 
@@ -94,7 +105,7 @@ class SbiTwin(TextBalance):
         if overload := self.overload:
             return f"Stat  {'High' if overload > 0 else 'Low':^14}\r\n".encode()
         value, decimals, unit = self.display()
-        sign, unit = "-" if value < 0 else "+", unit if self.signals.stable else ""
+        sign = "-" if value < 0 else "+"
         return f"N     {sign}{abs(value):9.{decimals}f} {unit:<3}\r\n".encode()
 
     def obey(self, command: bytes) -> bytes:
@@ -104,8 +115,8 @@ class SbiTwin(TextBalance):
         return self.frame() if command == b"P" else b""
 
 
-class KernTwin(TextBalance):
-    """Kern PCB. The unit is blank while the reading is unstable, and a command is one letter."""
+class KernTwin(BlankUnitBalance):
+    """Kern PCB. A command is one letter."""
 
     driver = "kern"
 
@@ -113,7 +124,7 @@ class KernTwin(TextBalance):
         if self.overload:
             return b" " * 11 + b"Error\r\n"
         value, decimals, unit = self.display()
-        return f"  {value:10.{decimals}f} {unit if self.signals.stable else '':<3}\r\n".encode()
+        return f"  {value:10.{decimals}f} {unit:<3}\r\n".encode()
 
     def command_lines(self, data: bytes) -> list[bytes]:
         return [bytes([letter]) for letter in data]

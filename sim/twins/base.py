@@ -16,13 +16,14 @@ class Twin(ABC):
     channels: ClassVar[Mapping[str, str]]  # for each role that it serves, the driver's channel
     own_faults: ClassVar[frozenset[str]] = frozenset()  # those that its protocol can show
     checks_frames: ClassVar[bool] = True  # whether a reader can tell a damaged frame
+    can_stream: ClassVar[bool] = True  # whether it can be set to send unasked from the start
     banner: ClassVar[bytes] = b""  # sent after a restart
     buffer_bytes: ClassVar[int] = 0  # what it holds back for a host that reads late
 
     def __init__(self, scenario: Scenario, seed: int, signals: Signals, streaming: bool) -> None:
         self.scenario = scenario
         self.signals = signals
-        self.streaming = self._streams_at_start = streaming
+        self.streaming = self._streams_at_start = streaming and self.can_stream
         self.faults: set[str] = set()
         self.random = random_stream(seed, f"twin {type(self).__name__}")
         self._unfinished = b""

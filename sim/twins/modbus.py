@@ -1,0 +1,90 @@
+"""Weight transmitters that answer Modbus RTU at address 1, and never speak unasked."""
+
+import struct
+from abc import abstractmethod
+
+from tankdaq.sim.twins.base import ForceTwin
+
+_ADDRESS = 1
+_REQUEST_BYTES = 8
+_BAD_FUNCTION, _BAD_ADDRESS, _BAD_VALUE = 1, 2, 3
+
+
+def _crc(data: bytes) -> int:
+    crc = 0xFFFF
+    for byte in data:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ (0xA001 if crc & 1 else 0)
+    return crc
+
+
+class RegisterTwin(ForceTwin):
+    driver = "modbus"
+    can_stream = False
+
+    @abstractmethod
+    def registers(self) -> bytes:
+        """Every register from address 0, high byte first."""
+
+    def stream(self, tick: int) -> bytes:
+        return b""
+
+    def answer(self, data: bytes) -> bytes:
+        heard, replies = self._unfinished + data, b""
+        while len(heard) >= _REQUEST_BYTES:
+            # The CRC of a frame together with its own CRC is 0.
+            if heard[0] == _ADDRESS and _crc(heard[:_REQUEST_BYTES]) == 0:
+                reply = bytes([_ADDRESS]) + self._reply(*struct.unpack_from(">xBHH", heard))
+                damage = 0x5555 if "bad-checksum" in self.faults else 0
+                replies += reply + struct.pack("<H", _crc(reply) ^ damage)
+                heard = heard[_REQUEST_BYTES:]
+            else:
+                heard = heard[1:]
+        self._unfinished = heard
+        return replies
+
+    def _reply(self, function: int, start: int, count: int) -> bytes:
+        if function not in (3, 4):
+            return bytes([function | 0x80, _BAD_FUNCTION])
+        if not 1 <= count <= 32:
+            return bytes([function | 0x80, _BAD_VALUE])
+        words = self.registers()[2 * start : 2 * (start + count)]
+        if len(words) < 2 * count:
+            return bytes([function | 0x80, _BAD_ADDRESS])
+        return bytes([function, len(words)]) + words
+
+
+class ModbusTwin(RegisterTwin):
+    """Grams as a float32 at addresses 2 and 3, low word first. It cannot tell an overload."""
+
+    own_faults = frozenset({"bad-checksum"})
+
+    def registers(self) -> bytes:
+        number = struct.pack(">f", self.weight_g)
+        return bytes(4) + number[2:] + number[:2]
+
+    def rig_keys(self) -> dict[str, object]:
+        return {
+            "start_register": 2,
+            "type": "float32",
+            "word_order": "low-first",
+            "channel": "weight",
+            "unit": "g",
+        }
+
+
+class LaumasTwin(RegisterTwin):
+    """A Laumas transmitter: magnitudes, with the signs in the status register."""
+
+    own_faults = frozenset({"overload", "bad-checksum", "unit"})
+
+    def registers(self) -> bytes:
+        # Grams with two decimals, or kilograms with four.
+        unit, division, step_g = (0, 18, 0.1) if "unit" in self.faults else (1, 12, 0.01)
+        counts = round(self.weight_g / step_g)
+        status = bool(self.overload) << 2 | (0b111 << 7) * (counts < 0) | self.signals.stable << 11
+        return struct.pack(">12xH3I2B", status, *[abs(counts)] * 3, unit, division)
+
+    def rig_keys(self) -> dict[str, object]:
+        return {"preset": "laumas"}
