@@ -57,6 +57,7 @@ def _take_commands(server: "Server", stay: bool) -> None:
             inform(reply)
     while stay:
         time.sleep(0.2)
+    inform("stopped: the input has ended. With --stay the ports remain until Ctrl-C.")
 
 
 @contextlib.contextmanager

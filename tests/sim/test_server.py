@@ -92,8 +92,7 @@ def test_unread_ports_hold_nothing_up_and_a_dataq_overflows():
             with server.controls():
                 twin.buffer_bytes = 100_000
             port.write(b"srate 375\rstart\r")
-            wait_until(lambda: twin.streaming)
-            wait_until(lambda: not twin.streaming)
+            wait_until(lambda: port.in_waiting and not twin.streaming)
             data = bytearray()
             wait_until(lambda: data.extend(port.read(1 << 16)) or data.endswith(b"stop 01"))
     assert len(data.removeprefix(b"srate 375\r").removesuffix(b"stop 01")) % 32_000 == 0

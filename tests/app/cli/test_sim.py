@@ -34,6 +34,12 @@ def test_the_rig_alone_goes_to_standard_output(sim, tmp_path):
     assert replies[-1] == "ok: 300 rpm, 0 g hanging, plate mounted"
 
 
+def test_the_end_of_input_stops_it_and_says_how_to_stay(sim):
+    outcome = sim()
+    assert outcome.status == 0
+    assert "--stay" in outcome.err
+
+
 def test_an_existing_rig_is_kept(sim, tmp_path):
     path = tmp_path / "rig.toml"
     path.write_text("mine", encoding="utf-8")
