@@ -1,7 +1,5 @@
 """Install the development tools into `.venv`, and run every check. Other options go to pytest."""
 
-from __future__ import annotations
-
 import argparse
 import os
 import subprocess

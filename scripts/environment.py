@@ -3,8 +3,6 @@
 The scripts must parse on an old Python too, so that it can be told that it is too old.
 """
 
-from __future__ import annotations
-
 import hashlib
 import importlib.util
 import os
@@ -29,7 +27,7 @@ def stop(text: str) -> NoReturn:
     sys.exit(2)
 
 
-def run(*arguments: str, cwd: Path | None = None) -> int:
+def run(*arguments: str, cwd: "Path | None" = None) -> int:
     """Run the environment's Python to its end. Ctrl-C is its to handle: it may be saving a run."""
     with subprocess.Popen([str(PYTHON), *arguments], cwd=cwd) as child:
         while True:

@@ -5,14 +5,12 @@ python3 scripts/start.py --test 3 --headless  the demo, with its options
 python3 scripts/start.py ports                any other tankdaq command
 """
 
-from __future__ import annotations
-
 import sys
 
 from environment import PYTHON, ask_qt_libraries, prepare, run, tell
 
 
-def demo_command(options: list[str]) -> list[str]:
+def demo_command(options: "list[str]") -> "list[str]":
     if {"--headless", "--help", "-h"}.isdisjoint(options):
         obstacle = ask_qt_libraries(
             "(library_problem() or '') if has_display() else 'There is no display.'"
@@ -23,7 +21,7 @@ def demo_command(options: list[str]) -> list[str]:
     return ["demo", *options]
 
 
-def main(arguments: list[str]) -> int:
+def main(arguments: "list[str]") -> int:
     prepare(development=False)
     if arguments and not arguments[0].startswith("-"):
         return run("-m", "tankdaq.app", *arguments)

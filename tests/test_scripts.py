@@ -29,7 +29,7 @@ def environment(script, monkeypatch, tmp_path):
 
 @pytest.mark.parametrize("name", ["start.py", "check.py", "environment.py"])
 def test_an_old_python_parses_them_and_needs_no_package(name):
-    tree = ast.parse((SCRIPTS / name).read_bytes(), feature_version=(3, 7))
+    tree = ast.parse((SCRIPTS / name).read_bytes(), feature_version=(3, 6))
     imported = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
     imported |= {node.names[0].name for node in ast.walk(tree) if isinstance(node, ast.Import)}
     assert {name.split(".")[0] for name in imported} <= {*sys.stdlib_module_names, "environment"}
