@@ -78,7 +78,7 @@ def _at_stop(step: Weighing, steps: Sequence[Weighing], gain: float, largest_g: 
     )
 
 
-def _reads_like(step: Weighing, gain: float, largest_g: float) -> str:
+def _reads_like(step: Weighing, gain: float, largest_g: float, unit: str) -> str:
     """The roundest mass that is near the reading."""
     reads_g = step.net / gain
     near_g = 0.02 * abs(reads_g) + 0.005 * largest_g
@@ -86,12 +86,14 @@ def _reads_like(step: Weighing, gain: float, largest_g: float) -> str:
     sizes = (decade * share for share in (1, 0.5, 0.1, 0.05, 0.01, 0.005))
     rounded = (round(reads_g / size) * size for size in sizes)
     like_g = next((grams for grams in rounded if abs(grams - reads_g) <= near_g), reads_g)
-    return f"This reads like {like_g:g} g, not {step.grams:g} g"
+    return f"This reads like {like_g:g} {unit}, not {step.grams:g} {unit}"
 
 
-def _misread(at: int, steps: Sequence[Weighing], gain: float, largest_g: float) -> tuple[Kind, str]:
+def _misread(
+    at: int, steps: Sequence[Weighing], gain: float, largest_g: float, unit: str
+) -> tuple[Kind, str]:
     step, before = steps[at], steps[at - 1] if at else Weighing(0, 0)
-    like = _reads_like(step, gain, largest_g)
+    like = _reads_like(step, gain, largest_g, unit)
     if _at_stop(step, steps, gain, largest_g):
         return "at_stop", f"{like}: the balance seems to be at its stop."
     if _same_reading(step, before, gain):
@@ -101,7 +103,7 @@ def _misread(at: int, steps: Sequence[Weighing], gain: float, largest_g: float) 
     return "wrong_weight", f"{like}: check the weight."
 
 
-def _without_gain(steps: Sequence[Weighing]) -> list[Mistake]:
+def _without_gain(steps: Sequence[Weighing], unit: str) -> list[Mistake]:
     """With no gain to trust, only a reading that stays put can be pinned on one step."""
     rough = max((abs(step.net) / step.grams for step in steps if step.grams), default=0.0)
     alive = any(abs(step.net) > _SIGMAS * step.u for step in steps)
@@ -109,8 +111,8 @@ def _without_gain(steps: Sequence[Weighing]) -> list[Mistake]:
         Mistake(
             at,
             "no_response",
-            f"The reading did not move from {before.grams:g} g to {step.grams:g} g: the weight "
-            "was forgotten, or the balance is locked or at its stop.",
+            f"The reading did not move from {before.grams:g} {unit} to {step.grams:g} {unit}: "
+            "the weight was forgotten, or the balance is locked or at its stop.",
         )
         for at, (before, step) in enumerate(zip([Weighing(0, 0), *steps], steps, strict=False))
         if _same_reading(step, before, rough if alive else 0.0)
@@ -122,7 +124,11 @@ def _without_gain(steps: Sequence[Weighing]) -> list[Mistake]:
 
 
 def _swinging(
-    steps: Sequence[Weighing], gain: float, full_scale_g: float, zero_scatter: float | None
+    steps: Sequence[Weighing],
+    gain: float,
+    full_scale_g: float,
+    zero_scatter: float | None,
+    unit: str,
 ) -> list[Mistake]:
     found = []
     least = _SWING_OF_FULL_SCALE * full_scale_g * abs(gain)
@@ -131,7 +137,7 @@ def _swinging(
         usual = zero_scatter if zero_scatter is not None else median(others or [least])
         if step.scatter > max(least, _SWING_OVER_USUAL * usual):
             swing_g = math.sqrt(2) * step.scatter / abs(gain)
-            sentence = f"The pan swings by ±{swing_g:.3g} g: steady it and repeat the step."
+            sentence = f"The pan swings by ±{swing_g:.3g} {unit}: steady it and repeat the step."
             found.append(Mistake(at, "swinging", sentence))
     return found
 
@@ -142,12 +148,13 @@ def find_mistakes(
     *,
     full_scale_g: float | None = None,
     zero_scatter: float | None = None,
+    unit: str = "g",
 ) -> list[Mistake]:
     """Every mistake among the weights of one set, in their order. Ask again after each weight.
 
     `gain` is an earlier calibration's reading per gram. It serves until three weights agree on
     their own. `full_scale_g` is the largest weight planned, and `zero_scatter` the scatter with
-    no weight on; both sharpen the test for a swinging pan.
+    no weight on; both sharpen the test for a swinging pan. `unit` words loads that are not grams.
     """
     finite([number for step in steps for number in step], "weights and their readings")
     if any(min(step.grams, step.scatter, step.u) < 0 for step in steps):
@@ -160,14 +167,14 @@ def find_mistakes(
     own = _own_gain(steps, largest_g)
     trusted, share = (own, _OF_WEIGHT) if own else (gain, _OF_WEIGHT_BY_EARLIER_GAIN)
     if trusted is None:
-        found = _without_gain(steps)
+        found = _without_gain(steps, unit)
     else:
         found = [
-            Mistake(at, *_misread(at, steps, trusted, largest_g))
+            Mistake(at, *_misread(at, steps, trusted, largest_g, unit))
             for at, step in enumerate(steps)
             if not _agrees(step, trusted, largest_g, share)
         ]
     scale = trusted or max(abs(step.net) for step in steps) / largest_g
     if scale:
-        found += _swinging(steps, scale, max(full_scale_g or 0, largest_g), zero_scatter)
+        found += _swinging(steps, scale, max(full_scale_g or 0, largest_g), zero_scatter, unit)
     return sorted(found)
