@@ -40,7 +40,7 @@ def run(*arguments: str, cwd: "Path | None" = None) -> int:
 def ask_qt_libraries(expression: str) -> str:
     """The value, as text, of an expression in the names of app/qt_libraries.py."""
     code = f"from tankdaq.app.qt_libraries import *; print({expression})"
-    return subprocess.check_output([str(PYTHON), "-c", code]).decode(errors="replace").strip()
+    return subprocess.check_output([str(PYTHON), "-P", "-c", code]).decode(errors="replace").strip()
 
 
 def _works(code: str) -> bool:

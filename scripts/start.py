@@ -9,6 +9,8 @@ import sys
 
 from environment import PYTHON, ask_qt_libraries, prepare, run, tell
 
+TANKDAQ = ("-P", "-m", "tankdaq.app")  # -P: a user's own .py files must not shadow a module
+
 
 def demo_command(options: "list[str]") -> "list[str]":
     if {"--headless", "--help", "-h"}.isdisjoint(options):
@@ -24,8 +26,8 @@ def demo_command(options: "list[str]") -> "list[str]":
 def main(arguments: "list[str]") -> int:
     prepare(development=False)
     if arguments and not arguments[0].startswith("-"):
-        return run("-m", "tankdaq.app", *arguments)
-    status = run("-m", "tankdaq.app", *demo_command(arguments))
+        return run(*TANKDAQ, *arguments)
+    status = run(*TANKDAQ, *demo_command(arguments))
     if status == 0:
         tell(f'\nFor the other commands, run: "{PYTHON.with_stem("tankdaq")}" --help')
     return status

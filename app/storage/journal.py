@@ -1,5 +1,6 @@
 """The journal of a run in progress: any thread adds to it, and one thread writes."""
 
+import os
 import sqlite3
 import threading
 from collections import deque
@@ -181,6 +182,12 @@ class Journal:
                 self.saved_s = self._commit(chunks, records)
                 self._check_room()
         except Exception as error:  # whatever it is, the operator must hear of it
+            if not self._broken and not os.path.lexists(self.path):
+                self.failure = (
+                    f"{self.path} has gone: its disk was unplugged, or it was moved or deleted; "
+                    "find it, and give it to tankdaq recover."
+                )
+                self._broken = True
             self._break(error)
         for written in waiting:
             written.set()

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -209,6 +210,7 @@ def write_run(
         group = file.create_group("results")
         write_text(group, "json", text)
         for table in _RESULT_TABLES:
-            hdf5_tables.write_table(group, table, results.get(table, []))
+            with suppress(ValueError, TypeError, OverflowError):  # the JSON holds it all the same
+                hdf5_tables.write_table(group, table, results.get(table, []))
     guard.raise_failure()
     report(1.0)

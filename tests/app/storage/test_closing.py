@@ -97,6 +97,28 @@ def test_a_file_that_took_the_name_meanwhile_is_kept(out, monkeypatch, has_links
     assert_whole(saved)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+def test_no_file_is_open_when_it_is_renamed_or_deleted_as_windows_demands(tmp_path, monkeypatch):
+    was_open = {}
+
+    def watch(act):
+        def watched(path, *sources):
+            open_files = {os.path.realpath(link) for link in Path("/proc/self/fd").iterdir()}
+            for touched in (path, *sources):
+                was_open[touched.name] = was_open.get(touched.name) or str(touched) in open_files
+            return act(path, *sources)
+
+        return watched
+
+    for act in ("unlink", "hardlink_to"):
+        monkeypatch.setattr(Path, act, watch(getattr(Path, act)))
+    Journal.create(tmp_path / "run.h5", HEADER).discard()
+    finished_run(tmp_path / "run.h5")
+    assert {"run.h5.journal", "run.h5.part"} < set(was_open)
+    # The locks are closed first on Windows alone.
+    assert {name for name in was_open if was_open[name]} == {"run.h5.recording", "run.h5.closing"}
+
+
 def test_a_write_may_fail_anywhere(out, monkeypatch):
     analysis(monkeypatch, fail)
     with journal_file.read_journal(out.with_name("run.h5.journal")) as recording:

@@ -1,4 +1,5 @@
 import sqlite3
+import sys
 import threading
 import time
 from dataclasses import replace
@@ -125,6 +126,14 @@ def test_a_nearly_full_disk_is_told_while_all_can_still_be_saved(journal, out, m
         assert run.steps == STEPS
     with pytest.raises(InputError, match="is full"):
         Journal.create(out.with_name("next.h5"), HEADER)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot delete an open file")
+def test_a_deleted_journal_is_not_passed_off_as_saved(journal):
+    journal.path.unlink()
+    fill(journal)
+    with pytest.raises(FaultError, match="has gone"):
+        journal.flush()
 
 
 def test_after_a_failed_commit_no_step_counts_as_saved(journal, out, monkeypatch):
