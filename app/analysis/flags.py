@@ -55,3 +55,9 @@ FLAGS: dict[str, str] = {
     "no_blockage": "The blockage formula does not hold at this speed or section, so this point "
     "is not corrected for it; check the tank's size.",
 }
+
+# Those that the pipeline works out afresh from a point's numbers and the settings.
+OWN_FLAGS = (
+    *("rejected", "no_speed", "no_drag", "low_rn"),
+    *("below_laminar", "above_turbulent", "outlier", "suspect"),
+)

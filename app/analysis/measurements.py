@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from tankdaq.app.rig.model import Corrections, Tank, Uncertainty
+from tankdaq.app.rig.model import Analysis, Corrections, Tank, Uncertainty
 
 if TYPE_CHECKING:
     from tankdaq.app.analysis.frame_tare import FrameTare
+    from tankdaq.app.analysis.series import MeasuredSeries
     from tankdaq.app.analysis.step_means import StepMeans
     from tankdaq.app.analysis.weight_sets import WeightSet
 
@@ -92,3 +93,5 @@ class Dataset:
     tare: "FrameTare | None" = None
     rig_id: str = ""  # datasets with the same one share a thermometer
     columns: tuple[str, ...] = ()  # which of a table's columns was taken for what
+    settings: Analysis | None = None  # those that a run or an export was made with
+    series: "MeasuredSeries | None" = None  # a logger's samples, and what was chosen from them

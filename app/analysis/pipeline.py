@@ -10,6 +10,7 @@ from tankdaq.app.analysis.measurements import Dataset, Measurement
 from tankdaq.app.analysis.points import (
     CORRECTIONS,
     Reduced,
+    listed,
     missing_for_corrections,
     reduce_datasets,
 )
@@ -22,11 +23,6 @@ from tankdaq.reduction.repeatability import pooled_repeatability
 from tankdaq.reduction.values import Array
 
 FAR_OVER_TURBULENT = 2.5  # times Schoenherr; coarse sand on a 1 m plate gives about 2
-# The flags that this module works out; any others come with the measurement.
-OWN_FLAGS = (
-    *("no_speed", "no_drag", "low_rn", "below_laminar", "above_turbulent"),
-    *("outlier", "suspect"),
-)
 
 _Sourced = Sequence[tuple[Dataset, Measurement]]
 
@@ -110,11 +106,6 @@ def _negative_drag_warnings(sourced: _Sourced, reduced: Reduced) -> list[str]:
     ]
 
 
-def _listed(values: Array) -> list[float | None]:
-    listed: list[float | None] = np.where(np.isfinite(values), values, np.array(None)).tolist()
-    return listed
-
-
 def _points(
     sourced: _Sourced,
     reduced: Reduced,
@@ -126,17 +117,17 @@ def _points(
     def u95(size: Array, of: Array) -> list[float | None]:
         # A table may state the uncertainty of Cf and not that of Rn: no effect, no interval.
         width = errors.cf.resized(size).u95()
-        return _listed(np.where(errors.known & np.isfinite(of) & (width > 0), width, np.nan))
+        return listed(np.where(errors.known & np.isfinite(of) & (width > 0), width, np.nan))
 
-    force_n, speed, temperature = (_listed(values) for values in reduced.inputs[:3])
+    force_n, speed, temperature = (listed(values) for values in reduced.inputs[:3])
     force_u95 = u95(errors.force_n, reduced.inputs[0])
-    rn, rn_u95 = _listed(reduced.rn), u95(errors.rn, reduced.rn)
-    cf, cf_u95 = _listed(reduced.cf), u95(errors.cf.size, reduced.cf)
-    plain_rn, plain_cf = _listed(reduced.uncorrected_rn), _listed(reduced.uncorrected_cf)
-    residuals, is_used = _listed(residual_pct), used.tolist()
+    rn, rn_u95 = listed(reduced.rn), u95(errors.rn, reduced.rn)
+    cf, cf_u95 = listed(reduced.cf), u95(errors.cf.size, reduced.cf)
+    plain_rn, plain_cf = listed(reduced.uncorrected_rn), listed(reduced.uncorrected_cf)
+    residuals, is_used = listed(residual_pct), used.tolist()
     budgets = errors.budgets().tolist()
     changes = {
-        name: _listed(values)
+        name: listed(values)
         for name, values in zip(CORRECTIONS, reduced.corrections, strict=True)
         if np.isfinite(values).any()
     }

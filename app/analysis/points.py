@@ -155,3 +155,9 @@ def reduce_dataset(dataset: Dataset) -> Reduced:
 def reduce_datasets(datasets: Sequence[Dataset]) -> Reduced:
     parts = [vars(reduce_dataset(each)) for each in datasets or [Dataset("", "table", ())]]
     return Reduced(**{key: np.concatenate([p[key] for p in parts], axis=-1) for key in parts[0]})
+
+
+def listed(values: Array) -> list[float | None]:
+    """Plain floats, with None for no value."""
+    plain: list[float | None] = np.where(np.isfinite(values), values, np.array(None)).tolist()
+    return plain

@@ -3,6 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
+from tankdaq.app.analysis.comparisons import compare_tests, edge_free
+from tankdaq.app.analysis.curves import critical_speeds, faired_table
+from tankdaq.app.analysis.next_point import suggest_rpm
 from tankdaq.app.analysis.results import Fit, Point, Results
 
 _POINT_KEYS = (
@@ -36,10 +39,26 @@ def fit_json(fit: Fit) -> dict[str, Any]:
 
 
 def results_json(results: Results) -> dict[str, Any]:
+    suggestion = suggest_rpm(results)
     return {
         "points": [point_json(point) for point in results.points],
         "fits": [fit_json(fit) for fit in results.fits],
         "warnings": list(results.warnings),
         "assumed": list(results.assumed),
         "simulated": results.simulated,
+        "next_rpm": None if suggestion is None else suggestion.rpm,
+    }
+
+
+def curves_json(results: Results) -> dict[str, Any]:
+    return {
+        "faired": [asdict(point) for point in faired_table(results)],
+        "critical_speeds": [asdict(found) for found in critical_speeds(results)],
+    }
+
+
+def comparisons_json(results: Results) -> dict[str, Any]:
+    return {
+        "comparisons": [asdict(found) for found in compare_tests(results)],
+        "edge_free": [asdict(found) for found in edge_free(results)],
     }

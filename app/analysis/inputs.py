@@ -1,0 +1,80 @@
+"""Any input, be it a run, a table of points or a logger's series, as a Dataset."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from tankdaq.app.analysis.input_options import InputOptions
+from tankdaq.app.analysis.measurements import Dataset
+from tankdaq.app.analysis.pipeline import analyse
+from tankdaq.app.analysis.points import missing_for_corrections
+from tankdaq.app.analysis.results import Results
+from tankdaq.app.errors import InputError
+from tankdaq.app.rig.model import Analysis
+from tankdaq.app.storage.opening import is_run, open_run
+
+
+def _load_run(path: Path, options: InputOptions) -> Dataset:
+    from tankdaq.app.analysis.run_measurements import measure_run
+
+    with open_run(path) as run:
+        rig = options.rig_for(run.rig)
+        dataset = measure_run(run, rig, options.calibration, options.tare, options.negate_force)
+        sha256 = run.sha256() if options.checksums else None
+    return replace(dataset, settings=rig.analysis, sha256=sha256)
+
+
+def load_dataset(path: Path, options: InputOptions | None = None) -> Dataset:
+    """Raises InputError, naming the file, for anything that cannot be measured."""
+    from tankdaq.app.analysis.table_measurements import measure_table
+
+    options = options or InputOptions()
+    try:
+        dataset = _load_run(path, options) if is_run(path) else measure_table(path, options)
+        dataset = options.applied_to(dataset)
+        if options.corrections and (missing := missing_for_corrections(dataset)):
+            raise InputError(missing[0])
+    except ValueError as error:
+        named = path.name.partition("#")[0] in str(error)
+        raise InputError(str(error) if named else f"{path}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror or error}.") from None
+    return dataset
+
+
+def analyse_inputs(datasets: Sequence[Dataset], options: InputOptions | None = None) -> Results:
+    """With the settings of the first run or export, changed by any that the user gave."""
+    asked = options.analysis if options else {}
+    own = [(d.name, d.settings.model_copy(update=asked)) for d in datasets if d.settings]
+    name, settings = own[0] if own else ("", Analysis().model_copy(update=asked))
+    warnings = [
+        f"{other} was made with other settings of n, min_rn or drop_outliers; those of {name} "
+        "were used."
+        for other, theirs in own
+        if theirs != settings
+    ]
+    seen: dict[str, Dataset] = {}
+    for dataset in datasets:
+        identity = dataset.started_utc if dataset.kind == "run" else dataset.sha256
+        first = seen.setdefault(f"{identity} {dataset.measurements[:1]}", dataset)
+        if identity and first is not dataset:
+            warnings.append(f"{dataset.name} repeats points of {first.name}; they count twice.")
+    results = analyse(datasets, settings)
+    return replace(results, warnings=(*warnings, *results.warnings))
+
+
+def reduce_files(
+    paths: Sequence[Path], options: InputOptions | None = None
+) -> tuple[Results | None, list[str]]:
+    """The results of the files that could be read, and a sentence for each of the others."""
+    datasets, failures = [], []
+    names = [path.name for path in paths]
+    for path in paths:
+        clashes = names.count(path.name) > 1
+        try:
+            dataset = load_dataset(path, options)
+        except InputError as error:
+            failures.append(f"In {path.parent}: {error}" if clashes else str(error))
+        else:
+            datasets.append(replace(dataset, name=str(path)) if clashes else dataset)
+    return analyse_inputs(datasets, options) if datasets else None, failures

@@ -1,0 +1,96 @@
+"""`tankdaq reduce`: runs, tables and time series to points and friction lines."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tankdaq.app.cli.input_flags import Files, InputFlags, with_input_flags
+from tankdaq.app.cli.output import JsonFlag, inform, print_json, say, warn
+
+if TYPE_CHECKING:
+    from tankdaq.app.analysis.results import Results
+
+
+def _print_json(results: "Results", failures: list[str], faired: bool, compare: bool) -> None:
+    from tankdaq.app.analysis.results_json import comparisons_json, curves_json, results_json
+
+    document = results_json(results)
+    document |= curves_json(results) if faired else {}
+    document |= comparisons_json(results) if compare else {}
+    print_json(document | ({"errors": failures} if failures else {}))
+    for text in results.warnings:
+        warn(text)
+
+
+def _print_text(results: "Results", faired: bool, compare: bool) -> None:
+    from tankdaq.app.analysis.next_point import suggest_rpm
+    from tankdaq.app.cli.curves_text import print_comparisons, print_curves
+    from tankdaq.app.cli.results_text import print_results
+
+    print_results(results)
+    if suggestion := suggest_rpm(results):
+        say(f"\n{suggestion.text}")
+    if faired:
+        print_curves(results)
+    if compare:
+        print_comparisons(results)
+
+
+def _save(results: "Results", csv: Path | None, plot: Path | None) -> None:
+    if csv:
+        from tankdaq.app.report.export import export_results
+
+        export_results(results, csv)
+        inform(f"Wrote {csv}.")
+    if plot:
+        from tankdaq.app.report.figures import save_results_figure
+
+        save_results_figure(results, plot)
+        inform(f"Wrote {plot}.")
+
+
+@with_input_flags
+def command(
+    files: Files,
+    flags: InputFlags,
+    faired: Annotated[
+        bool, typer.Option("--faired", help="Add each test at round speeds, and its critical one.")
+    ] = False,
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Compare the tests, and find the edge-free Cf.")
+    ] = False,
+    csv: Annotated[
+        Path | None, typer.Option("--csv", metavar="OUT", help="Save the points: .csv or .xlsx.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option("--plot", metavar="OUT", help="Save a figure: .png, .svg, .pdf.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Reduce runs, tables or time series to Rn, Cf and a line.
+
+    A run is reduced from its samples, with its own rig's settings unless a flag changes them.
+    A table needs columns of speed and force, or of Rn and Cf; with a time column it is a series.
+    """
+    from tankdaq.app.analysis.inputs import reduce_files
+
+    flags.check_output("--csv", csv, files)
+    flags.check_output("--plot", plot, files)
+    results, failures = reduce_files(files, flags.options(checksums=bool(csv)))
+    try:
+        if results is not None:
+            tell = inform if as_json else say
+            for dataset in results.datasets:
+                if dataset.columns:
+                    tell("\n  ".join([f"{dataset.name}:", *dataset.columns]) + "\n")
+            if as_json:
+                _print_json(results, failures, faired, compare)
+            else:
+                _print_text(results, faired, compare)
+            _save(results, csv, plot)
+    finally:
+        for text in failures:
+            inform(f"tankdaq: {text}")
+    if failures:
+        raise typer.Exit(2)
