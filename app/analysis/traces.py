@@ -36,6 +36,22 @@ class Trace(NamedTuple):
         first, last = self.time_s.searchsorted((start_s, end_s))
         return self._make(column[first:last] for column in self)
 
+    def thinned(self, most: int) -> "Trace":
+        """A copy of at most `most` bins, to draw. Extremes and overloads survive."""
+        starts = np.arange(0, len(self.time_s), max(math.ceil(len(self.time_s) / most), 1))
+        if not starts.size:
+            return self.joined(())
+        good = ~np.isnan(self.value)
+        sizes = np.add.reduceat(good, starts, dtype=np.int64)
+        totals = np.add.reduceat(np.where(good, self.value, 0.0), starts)
+        return Trace(
+            self.time_s[starts],
+            np.where(sizes > 0, totals / np.maximum(sizes, 1), np.nan),
+            np.fmin.reduceat(self.low, starts),
+            np.fmax.reduceat(self.high, starts),
+            np.logical_or.reduceat(self.overloaded, starts),
+        )
+
     def valid(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Times and values of the bins that have a value."""
         good = ~np.isnan(self.value)

@@ -1,0 +1,129 @@
+"""A step under way: it waits for still or settled water, measures, and says when it is done."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from tankdaq.app.acquisition.orders import Order
+from tankdaq.app.acquisition.view import Activity
+from tankdaq.app.analysis.gauge import Gauge
+from tankdaq.app.analysis.step_means import needed_roles
+from tankdaq.app.analysis.traces import Trace
+from tankdaq.app.analysis.weight_sets import load_n
+from tankdaq.app.records import Step
+from tankdaq.calibration.stopping import Signal, StepTimer
+
+# A zero waits this many times max_s for the water to come to rest.
+COASTING_LIMIT = 3
+_REST_WINDOW_S = 2.0
+_SPEED_FLOOR_M_S = 0.0005
+_LEVEL_BINS = 100
+_FEWEST_BINS = 2
+
+
+class ActiveStep:
+    """`blank` is the step as far as it is known at its beginning."""
+
+    def __init__(self, blank: Step, gauge: Gauge) -> None:
+        self.blank = blank
+        self._gauge = gauge
+        self._procedure = procedure = gauge.context.rig.procedure
+        self._watched = [role for role in needed_roles(blank.kind) if role not in blank.typed]
+        self._timer = StepTimer(procedure.settle_s, procedure.measure_s, procedure.max_s)
+        self._origin_s = blank.began_s  # where the timer starts
+        self._accepted = False
+        self._flags: tuple[str, ...] = ()
+        coasts = blank.kind == "zero" and gauge.context.rig.meter.pitot is None
+        self.activity = Activity(
+            Order.of(blank), blank.began_s, "coasting" if coasts else "settling"
+        )
+
+    def accept(self) -> None:
+        """End as soon as there is something to average."""
+        self._accepted = True
+
+    def so_far(self, complete_s: float) -> Step:
+        start_s = self.activity.start_s
+        if start_s is None or start_s >= complete_s:  # accepted before it had settled
+            waited_s = complete_s - self.blank.began_s
+            start_s = complete_s - min(waited_s / 2, self._procedure.measure_s)
+        return replace(self.blank, start_s=start_s, end_s=complete_s)
+
+    def update(self, traces: Mapping[str, Trace], complete_s: float) -> Step | None:
+        """Take in the samples up to `complete_s`, and return the step once it is finished."""
+        if complete_s < self.blank.began_s and self._watched:
+            return None
+        if self.activity.phase == "coasting" and not self._accepted:
+            if self._coasts(traces, complete_s):
+                return None
+            self._origin_s = max(complete_s, self.blank.began_s)
+            self.activity = replace(self.activity, phase="settling")
+        if not self._watched:  # a mount, or nothing but typed values
+            at_s = self._origin_s
+            return replace(
+                self.blank, start_s=at_s, end_s=at_s, flags=self.blank.flags + self._flags
+            )
+        elapsed_s = complete_s - self._origin_s
+        signals = [self._signal(role, traces[role], complete_s) for role in self._watched]
+        progress = self._timer.update(elapsed_s, signals)
+        self.activity = replace(
+            self.activity,
+            phase="settling" if progress.phase == "settling" else "measuring",
+            start_s=self._origin_s + progress.start_s,
+            planned_end_s=self._origin_s + progress.planned_end_s,
+            u95_over_target=progress.u95_over_target,
+        )
+        if progress.phase != "done" and not self._accepted:
+            return None
+        step = self.so_far(complete_s)
+        bins = min(len(traces[r].between(step.start_s, step.end_s).time_s) for r in self._watched)
+        if bins < _FEWEST_BINS and elapsed_s < self._procedure.settle_s + self._procedure.max_s:
+            return None
+        ending = progress.flags if progress.phase == "done" else ("accepted_early",)
+        return replace(step, flags=step.flags + ending)
+
+    def u95_over_target(self, traces: Mapping[str, Trace], window: Step) -> float | None:
+        """How far a given window is from the target, as the timer would show it."""
+        signals = [self._signal(role, traces[role], window.end_s) for role in self._watched]
+        timer = StepTimer(window.start_s - self._origin_s, 1e9, 1e9)  # one that never ends
+        return timer.update(window.end_s - self._origin_s, signals).u95_over_target
+
+    def _coasts(self, traces: Mapping[str, Trace], complete_s: float) -> bool:
+        recent = traces.get("speed", Trace.joined(()))
+        _, readings = recent.between(complete_s - _REST_WINDOW_S, complete_s).valid()
+        typed = "speed" in self.blank.typed
+        if typed or not len(readings) or self._gauge.speed(float(readings.mean())).at_rest:
+            return False
+        if complete_s - self.blank.began_s < COASTING_LIMIT * self._procedure.max_s:
+            return True
+        self._flags = ("zero_in_flow",)  # a measured zero is judged by its own window instead
+        return False
+
+    def _signal(self, role: str, trace: Trace, complete_s: float) -> Signal:
+        time_s, values = trace.between(self._origin_s, complete_s).valid()
+        if not len(values):
+            return Signal(time_s, values, math.inf)
+        level = float(np.mean(values[-_LEVEL_BINS:]))
+        target = self._force_target(level) if role == "force" else self._speed_target(level)
+        return Signal(time_s - self._origin_s, values, target)
+
+    def _force_target(self, reading: float) -> float:
+        """In the reading's unit. Zeros and weights are judged against full scale."""
+        gauge, procedure = self._gauge, self._procedure
+        share, net = procedure.target_pct / 100, abs(reading - gauge.zero)
+        in_flow = self.blank.kind in ("tare", "plate")
+        top_g = max((*procedure.weights_g, 0.0 if in_flow else self.blank.nominal or 0.0))
+        if gauge.n_per_reading is None:
+            if self.blank.kind == "zero":
+                return math.inf
+            return share * net * (1.0 if in_flow else top_g / (self.blank.nominal or 1.0))
+        per_n = 1 / abs(gauge.n_per_reading)
+        scale = net if in_flow else load_n(top_g, gauge.context.rig.balance) * per_n
+        return max(share * scale, procedure.target_floor_n * per_n)
+
+    def _speed_target(self, reading: float) -> float:
+        speed = self._gauge.speed(reading)
+        target_m_s = max(self._procedure.target_pct / 100 * abs(speed.m_s), _SPEED_FLOOR_M_S)
+        return target_m_s / abs(speed.per_reading) if speed.per_reading else math.inf

@@ -1,0 +1,47 @@
+"""A run on real ports."""
+
+from tankdaq.app.acquisition.clock import seconds_through_sleep
+from tankdaq.app.acquisition.recorder import Recorder, Setup
+from tankdaq.app.acquisition.wakefulness import keep_awake
+from tankdaq.app.rig.wiring import needs_port, port_settings
+from tankdaq.drivers.link import Link
+
+_TICK_S = 0.1
+
+
+class LiveRun(Recorder):
+    """Recording starts at once. If a port will not open, it raises and leaves no file."""
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup, seconds_through_sleep, virtual_time=False)
+        self._let_sleep = keep_awake()
+        self._links = [
+            Link(name, port_settings(instrument), self.session.streams[name])
+            for name, instrument in self.session.context.rig.instruments.items()
+            if needs_port(instrument)
+        ]
+        try:
+            for link in self._links:
+                link.open()
+        except BaseException:
+            self.discard()
+            raise
+        for link in self._links:
+            link.start()
+        self._keep_doing(self.session.tick, _TICK_S)
+
+    def why_not_ready(self) -> list[str]:
+        """A sentence for each instrument or channel that has not delivered yet."""
+        context, causes = self.session.context, []
+        for role in self.session.silent_roles():
+            health = self.session.streams[context.instrument_of(role)].health
+            channel = getattr(context.rig.channels, role)
+            missing = f"{channel} gives no readings; check that the instrument sends them."
+            causes.append(missing if health.state in ("ok", "connecting") else health.message)
+        return list(dict.fromkeys(causes))
+
+    def _stop(self) -> None:
+        for link in self._links:
+            link.close()
+        super()._stop()
+        self._let_sleep()

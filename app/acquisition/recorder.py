@@ -1,0 +1,129 @@
+"""A session with its journal, from the first byte to the closed run file."""
+
+import logging
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tankdaq.app.acquisition.clock import RunClock
+from tankdaq.app.acquisition.session import Session
+from tankdaq.app.analysis.earlier import calibration_to_json, check_unit, tare_to_json
+from tankdaq.app.analysis.frame_tare import FrameTare
+from tankdaq.app.analysis.run_measurements import context_of, summarise_stored
+from tankdaq.app.analysis.weight_sets import WeightSet
+from tankdaq.app.records import Event, Header
+from tankdaq.app.rig.load import parse_rig
+from tankdaq.app.rig.wiring import channel_units
+from tankdaq.app.storage.closing import close_run
+from tankdaq.app.storage.journal import Journal
+from tankdaq.app.storage.recording import Progress
+from tankdaq.app.version import software
+
+if TYPE_CHECKING:
+    from tankdaq.app.storage.run import Run
+
+_log = logging.getLogger(__name__)
+_CONTINUED_AFTER_S = 1.0
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a recording starts from."""
+
+    rig_text: str
+    out: Path
+    rig_name: str = "the rig"
+    calibration: WeightSet | None = None
+    tare: FrameTare | None = None
+    continues: "Run | None" = None  # it must stay open until the recorder is made
+
+
+def _header(setup: Setup, simulated: bool, force_unit: str) -> Header:
+    if setup.continues is not None:
+        before = setup.continues.header
+        simulated = simulated or before.simulated
+        header = replace(before, rig_text=setup.rig_text, software=software(), simulated=simulated)
+    else:
+        header = Header(setup.rig_text, datetime.now(UTC).isoformat(), software(), simulated)
+    earlier = dict(header.earlier)
+    if calibration := check_unit(setup.calibration, force_unit):
+        earlier["calibration"] = calibration_to_json(calibration)
+    if setup.tare:
+        earlier["tare"] = tare_to_json(setup.tare)
+    return replace(header, earlier=earlier)
+
+
+def _continued_at_s(run: "Run") -> float:
+    """The pause keeps its true length, if the wall clock can be believed."""
+    elapsed = datetime.now(UTC) - datetime.fromisoformat(run.header.started_utc)
+    return max(elapsed.total_seconds(), run.end_s + _CONTINUED_AFTER_S)
+
+
+class Recorder:
+    """The part that real and simulated runs share. A subclass brings the bytes."""
+
+    def __init__(self, setup: Setup, seconds: Callable[[], float], *, virtual_time: bool) -> None:
+        self.out = setup.out
+        rig, before = parse_rig(setup.rig_text, setup.rig_name), setup.continues
+        units = channel_units(rig)
+        header = _header(setup, rig.simulated, units["force"])
+        context = context_of(setup.out.name, header, rig, units)
+        summaries = [summarise_stored(before, step) for step in before.steps] if before else []
+        events = [event for event in before.events if event.kind != "closed"] if before else []
+        self._journal = Journal.create(setup.out, header, before, virtual_time=virtual_time)
+        try:
+            clock = RunClock(seconds, _continued_at_s(before) if before else 0.0)
+            if before:
+                events.append(Event(before.end_s, "suspended"))
+                self._journal.add_event(events[-1])
+            self.session = Session(context, self._journal, clock, summaries, events)
+            if before:
+                self.session.mark("resumed")
+                for name in rig.instruments:
+                    self.session.mark("back", source=name)
+        except BaseException:
+            self._journal.discard()
+            raise
+        self._stopping = threading.Event()
+        self._thread: threading.Thread | None = None
+
+    def close(self, progress: Progress | None = None) -> Path:
+        """Stop recording, write the run file and return its name. Raises FaultError."""
+        self._stop()
+        try:
+            self.session.cancel()
+            self.session.tick()
+            if not self.session.fault:
+                self.session.mark("closed")
+        finally:
+            self._journal.close()
+        return close_run(self.out, progress)
+
+    def discard(self) -> None:
+        """Stop a run that never got going, and leave no file."""
+        self._stop()
+        self._journal.discard()
+
+    def _stop(self) -> None:
+        self._stopping.set()
+        if self._thread is not None:
+            self._thread.join()
+
+    def _keep_doing(self, work: Callable[[], object], pause_s: float) -> None:
+        """On a thread of its own, so that recording never waits for a window or a prompt."""
+
+        def loop() -> None:
+            said = set()
+            while not self._stopping.wait(pause_s):
+                try:
+                    work()
+                except Exception as error:  # the bytes still reach the journal
+                    if repr(error) not in said:
+                        said.add(repr(error))
+                        _log.error("The results stand still after %r; recording goes on.", error)
+
+        self._thread = threading.Thread(target=loop, name="session", daemon=True)
+        self._thread.start()

@@ -1,0 +1,177 @@
+"""A stored run as the operator saw it at any moment, and an analyst's changes to it."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from tankdaq.app.acquisition.active_step import ActiveStep
+from tankdaq.app.acquisition.intake import RECENT_S
+from tankdaq.app.acquisition.orders import Order
+from tankdaq.app.acquisition.readouts import readouts_of
+from tankdaq.app.acquisition.standing import Standing, provisional_point, standing_of
+from tankdaq.app.acquisition.view import Activity, View
+from tankdaq.app.analysis.run_measurements import context_of, read_traces, summarise_stored
+from tankdaq.app.analysis.step_means import summarise
+from tankdaq.app.analysis.traces import Binner, Trace, bin_edge_s
+from tankdaq.app.errors import InputError
+from tankdaq.app.records import Event, Samples, Step
+from tankdaq.app.rig.load import parse_rig
+from tankdaq.app.rig.model import PLAN_RPM
+from tankdaq.app.storage.closing import save_as
+from tankdaq.app.storage.recording import Progress
+from tankdaq.app.storage.run import Run
+
+_OVERVIEW_BINS = 20_000
+_READ_AHEAD_S = 60.0
+
+
+def _overview(run: Run, role: str, tell_progress: Callable[[], object]) -> Trace:
+    """Thinned as it is read, so that memory does not grow with the run's length."""
+    binner, parts, total = Binner(), [], max(run.sample_count(role), 1)
+    for block in run.samples(role):
+        most = math.ceil(_OVERVIEW_BINS * len(block.time_s) / total)
+        parts.append(binner.add(block, block.time_s[-1]).thinned(most))
+        tell_progress()
+    return Trace.joined([*parts, binner.add(Samples.joined(()), math.inf)])
+
+
+class Replay:
+    """The run must stay open. Changes live here until `save_as`; the run itself is never edited."""
+
+    def __init__(self, run: Run, progress: Progress | None = None) -> None:
+        self.run = run
+        self.end_s = run.end_s
+        self.rig_text = run.header.rig_text
+        self.changes: list[str] = []
+        self.context = context_of(run.path.name, run.header, run.rig, dict(run.units))
+        self._events = list(run.events)
+        self._standing: tuple[tuple[int, int], Standing] | None = None
+        self._loaded: tuple[float, float, dict[str, Trace]] = (0.0, -1.0, {})
+        report = progress or (lambda _: None)
+        self._summaries = []
+        for done, step in enumerate(run.steps):
+            self._summaries.append(summarise_stored(run, step))
+            report(0.5 * done / len(run.steps))
+        # The whole run, thinned; every extreme survives in `low` and `high`.
+        self.overview: dict[str, Trace] = {}
+        for role in run.units:
+            share = 0.5 + 0.5 * len(self.overview) / len(run.units)
+            self.overview[role] = _overview(run, role, partial(report, share))
+
+    @property
+    def steps(self) -> list[Step]:
+        return [means.step for means in self._summaries]
+
+    def traces(self, start_s: float, end_s: float) -> Mapping[str, Trace]:
+        """Full detail for a few minutes, and the overview for more."""
+        if end_s - start_s > 2 * RECENT_S:
+            found = self.overview
+        else:
+            if not self._loaded[0] <= start_s <= end_s <= self._loaded[1]:
+                span = (start_s - _READ_AHEAD_S, end_s + _READ_AHEAD_S)
+                self._loaded = (*span, read_traces(self.run, *span))
+            found = self._loaded[2]
+        return {role: trace.between(start_s, end_s) for role, trace in found.items()}
+
+    def standing_at(self, time_s: float) -> Standing:
+        """At `end_s`, the results that the run closed with, or those after the changes."""
+        done = [means for means in self._summaries if means.step.end_s <= time_s]
+        events = [event for event in self._events if event.time_s <= time_s]
+        key = (len(done), len(events))
+        if self._standing is None or self._standing[0] != key:
+            undone = _rejected_before(self._events[::-1], time_s)
+            then = [
+                replace(m, step=replace(m.step, rejected=undone[m.step.number]))
+                if m.step.number in undone
+                else m
+                for m in done
+            ]
+            self._standing = (key, standing_of(self.context, then, events))
+        return self._standing[1]
+
+    def view_at(self, time_s: float) -> View:
+        standing, steps = self.standing_at(time_s), self.steps
+        traces = self.traces(time_s - RECENT_S, bin_edge_s(time_s))
+        begun = steps[: bisect_right([step.began_s for step in steps], time_s)]
+        typed: dict[str, float | None] = {
+            role: None for role, text in self.context.rig.channels if text == PLAN_RPM
+        }
+        typed |= {role: value for step in begun for role, value in step.typed.items()}
+        readouts = readouts_of(standing.gauge, traces, typed, time_s)
+        under_way = begun[-1] if begun and time_s < begun[-1].end_s else None
+        activity = under_way and _activity(standing, under_way, traces, time_s)
+        return View(time_s, standing, readouts, traces, activity)
+
+    def move_window(self, number: int, start_s: float, end_s: float) -> None:
+        """The window stays clear of its neighbours' windows."""
+        step, steps = self._step(number), self.steps
+        earliest_s = steps[number - 2].end_s if number > 1 else 0.0
+        latest_s = steps[number].start_s if number < len(steps) else self.end_s
+        if step.kind == "mount" or not earliest_s <= start_s < end_s <= latest_s:
+            raise InputError(
+                f"The window of step {number} must lie between {earliest_s:.1f} and "
+                f"{latest_s:.1f} s, and a mount has none."
+            )
+        began_s = min(step.began_s, start_s)
+        # How it ended live says nothing about the new window.
+        flags = tuple(flag for flag in step.flags if flag == "stale_value")
+        moved = replace(step, began_s=began_s, start_s=start_s, end_s=end_s, flags=flags)
+        self._summaries[number - 1] = summarise_stored(self.run, moved)
+        self._changed(
+            f"Step {number}: window moved from {step.start_s:.1f}–{step.end_s:.1f} s "
+            f"to {start_s:.1f}–{end_s:.1f} s."
+        )
+
+    def reject(self, number: int, rejected: bool = True) -> None:
+        step = replace(self._step(number), rejected=rejected)
+        self._summaries[number - 1] = replace(self._summaries[number - 1], step=step)
+        self._changed(f"Step {number} {'rejected' if rejected else 'restored'}.")
+
+    def change_rig(self, rig_text: str, change: str) -> None:
+        """For settings; other drivers or channels need the bytes decoded again."""
+        rig, old = parse_rig(rig_text, "the changed rig", wired=False), self.context.rig
+        if (rig.instruments, rig.channels) != (old.instruments, old.channels):
+            raise InputError("To change instruments or channels, use `tankdaq redecode`.")
+        self.rig_text, self.context = rig_text, replace(self.context, rig=rig)
+        self._changed(change)
+
+    def save_as(self, out: Path, progress: Progress | None = None) -> None:
+        changed_rig = None if self.rig_text == self.run.header.rig_text else self.rig_text
+        save_as(
+            self.run,
+            out,
+            steps=self.steps,
+            rig_text=changed_rig,
+            changes=self.changes,
+            progress=progress,
+        )
+
+    def _step(self, number: int) -> Step:
+        if not 1 <= number <= len(self._summaries):
+            raise InputError(f"There is no step {number}; the run has {len(self._summaries)}.")
+        return self._summaries[number - 1].step
+
+    def _changed(self, change: str) -> None:
+        self.changes.append(change)
+        self._standing = None
+
+
+def _rejected_before(newest_first: list[Event], time_s: float) -> dict[int, bool]:
+    """For each step that the operator rejected or restored later, how it stood at `time_s`."""
+    later = (e for e in newest_first if e.time_s > time_s and e.kind in ("rejected", "restored"))
+    return {int(event.text): event.kind == "restored" for event in later}
+
+
+def _activity(
+    standing: Standing, step: Step, traces: Mapping[str, Trace], time_s: float
+) -> Activity:
+    order = Order.of(step)
+    if time_s <= step.start_s:
+        return Activity(order, step.began_s, "settling", step.start_s, step.end_s)
+    so_far = replace(step, end_s=time_s, flags=(), rejected=False)
+    ratio = ActiveStep(step, standing.gauge).u95_over_target(traces, so_far)
+    point = provisional_point(standing, summarise(so_far, traces)) if step.kind == "plate" else None
+    return Activity(order, step.began_s, "measuring", step.start_s, step.end_s, ratio, point)

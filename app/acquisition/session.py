@@ -1,0 +1,254 @@
+"""A test being recorded: it takes the operator's commands, runs the steps, and keeps the results.
+
+It has no thread and no port. Someone feeds its streams and calls `tick`; any thread may give
+commands, and `view` never waits.
+"""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Protocol
+
+from tankdaq.app.acquisition.active_step import ActiveStep
+from tankdaq.app.acquisition.clock import RunClock
+from tankdaq.app.acquisition.intake import Intake
+from tankdaq.app.acquisition.orders import Order
+from tankdaq.app.acquisition.readouts import readouts_of
+from tankdaq.app.acquisition.standing import provisional_point, standing_of
+from tankdaq.app.acquisition.stream import ChunkSink
+from tankdaq.app.acquisition.typed_values import TypedValues
+from tankdaq.app.acquisition.view import Activity, View
+from tankdaq.app.analysis.run_context import RunContext
+from tankdaq.app.analysis.step_means import StepMeans, span_of, summarise
+from tankdaq.app.errors import FaultError, InputError
+from tankdaq.app.records import Event, EventKind, Step
+
+MAX_STEPS = 5000
+MAX_NOTE_CHARACTERS = 10_000
+_PREVIEW_S = 1.0
+
+
+class Record(ChunkSink, Protocol):
+    """What a session needs of its journal."""
+
+    saved_s: float
+    failure: str | None
+
+    def add_event(self, event: Event) -> None: ...
+    def put_step(self, step: Step) -> None: ...
+    def flush(self) -> None: ...
+
+
+class Session:
+    """A command that cannot be carried out raises InputError, and changes nothing."""
+
+    def __init__(
+        self,
+        context: RunContext,
+        journal: Record,
+        clock: RunClock,
+        summaries: Sequence[StepMeans] = (),
+        events: Sequence[Event] = (),
+    ) -> None:
+        """`summaries` and `events` are those of the run that this one continues."""
+        self.context = context
+        self.previews = False  # whether to work out the point being measured, for a window
+        self.fault: str | None = None
+        self.typed = TypedValues(context.rig)
+        self._journal, self._clock = journal, clock
+        self._summaries, self._events = list(summaries), list(events)
+        self.standing = standing_of(context, summaries, events)
+        self._intake = Intake(context.rig, journal, clock)
+        self.streams = self._intake.streams
+        self._lock = threading.RLock()
+        self._active: ActiveStep | None = None
+        self._activity: Activity | None = None
+        self._previewed_s = 0.0
+
+    @property
+    def busy(self) -> bool:
+        """Whether a step is under way. Once this is false again, the step is on disk."""
+        return self._active is not None
+
+    def silent_roles(self) -> list[str]:
+        """The channels that have not delivered yet."""
+        traces = self._intake.traces
+        return [r for r in traces if r not in self.typed.roles and not len(traces[r].time_s)]
+
+    def view(self) -> View:
+        standing, intake = self.standing, self._intake
+        readouts = readouts_of(
+            standing.gauge, intake.traces, dict(self.typed.latest), intake.time_s
+        )
+        for role, readout in readouts.items():
+            if stream := self.streams.get(self.context.instrument_of(role)):
+                failing = stream.health.state not in ("ok", "connecting")
+                readouts[role] = replace(
+                    readout,
+                    state="stale" if failing else readout.state,
+                    message=stream.health.message if failing else "",
+                    bad_frames=stream.bad_frames,
+                )
+        saved_s = self._journal.saved_s
+        return View(
+            intake.time_s, standing, readouts, intake.traces, self._activity, saved_s, self.fault
+        )
+
+    def tick(self) -> None:
+        """Take in what has arrived, and move the step along. Call it at least once a second."""
+        with self._lock:
+            active = self._active
+            happened = self._intake.gather(span_of(active.blank)[0] if active else float("inf"))
+            if self._journal.failure and not self.fault:
+                self.fault = self._journal.failure
+                happened.append(Event(self._intake.time_s, "fault", text=self.fault))
+            if happened:
+                self._record(*happened)
+            if self.fault:
+                self.cancel()
+            elif active:
+                self._advance(active)
+
+    def begin(self, order: Order | None = None) -> None:
+        """Start a step; without an order, the plan's next."""
+        with self._lock:
+            self._require_idle()
+            plan = self.standing.plan
+            if order is not None:
+                plan_index = plan.index_for(order)
+            elif plan.next is not None:
+                order, plan_index = plan.next.order, plan.next.index
+            else:
+                raise InputError("The plan is finished; name a further step, or quit.")
+            if len(self._summaries) >= MAX_STEPS:
+                raise InputError(f"A run holds at most {MAX_STEPS} steps; start a new one.")
+            typed, flags = self.typed.take(order)
+            now_s = self._clock.now_s()
+            blank = Step(
+                len(self._summaries) + 1,
+                order.kind,
+                order.nominal,
+                *(now_s, now_s, now_s),
+                mounted=order.mounted,
+                plan_index=plan_index,
+                flags=flags,
+                typed=typed,
+            )
+            active = ActiveStep(blank, self.standing.gauge)
+            self._active, self._activity = active, active.activity
+
+    def repeat(self) -> None:
+        """Measure the last step again. Both count, unless one is rejected."""
+        with self._lock:
+            if not self._summaries:
+                raise InputError("There is no step to repeat yet.")
+            self.begin(Order.of(self._summaries[-1].step))
+
+    def accept(self) -> None:
+        """End the step under way with what it has."""
+        with self._lock:
+            if self._active:
+                self._active.accept()
+
+    def cancel(self) -> None:
+        """Abandon the step under way. Its samples stay in the recording."""
+        with self._lock:
+            self._active = self._activity = None
+
+    def skip(self) -> None:
+        with self._lock:
+            self._require_idle()
+            if (item := self.standing.plan.next) is None:
+                raise InputError("The plan is finished, so there is nothing to skip.")
+            self.mark("skipped", "" if item.index is None else str(item.index))
+
+    def add_rpm(self, rpm: float) -> None:
+        """Add a plate step to the plan."""
+        self.mark("added", repr(Order("plate", rpm).checked().nominal))
+
+    def reject(self, number: int, rejected: bool = True) -> None:
+        """Leave a step out of the results, or take it back in. It stays in the file."""
+        with self._lock:
+            if not 1 <= number <= len(self._summaries):
+                raise InputError(f"There is no step {number}; {len(self._summaries)} are done.")
+            means = self._summaries[number - 1]
+            step = replace(means.step, rejected=rejected)
+            self._summaries[number - 1] = replace(means, step=step)
+            self._journal.put_step(step)
+            self.mark("rejected" if rejected else "restored", str(number))
+
+    def note(self, text: str) -> None:
+        """Keep a remark with its time, and with the last step."""
+        if not text.strip() or len(text) > MAX_NOTE_CHARACTERS:
+            raise InputError(
+                f"A note needs some text, of at most {MAX_NOTE_CHARACTERS} characters."
+            )
+        text = text.strip().replace("\0", " ").encode(errors="replace").decode()
+        with self._lock:
+            if self._summaries:
+                means = self._summaries[-1]
+                step = replace(means.step, note=f"{means.step.note}\n{text}".lstrip("\n"))
+                self._summaries[-1] = replace(means, step=step)
+                self._journal.put_step(step)
+            self.mark("note", text)
+
+    def weigh(self, fore_g: float, aft_g: float) -> None:
+        """Record the plate's immersed weight; a message then gives the counterweights."""
+        if not (0 <= fore_g < 1e6 and 0 <= aft_g < 1e6):
+            raise InputError("Immersed weights are grams, 0 or more; ballast a plate that floats.")
+        self.mark("weighed", f"{fore_g!r} {aft_g!r}")
+
+    def type_value(self, role: str, value: float) -> None:
+        """The reading of a manual instrument, for the next step."""
+        with self._lock:
+            self.typed.put(role, value)
+            name, channel = self.context.rig.channels.by_role()[role]
+            self.streams[name].received(f"{channel} {value!r}\n".encode())
+
+    def mark(self, kind: EventKind, text: str = "", source: str = "") -> None:
+        with self._lock:
+            self._record(Event(self._clock.now_s(), kind, source, text))
+
+    def flush(self) -> None:
+        """Return once every command so far is on disk, or raise FaultError."""
+        self._journal.flush()
+
+    def _require_idle(self) -> None:
+        if self.fault:
+            raise FaultError(self.fault)
+        if self._active:
+            raise InputError("A step is under way; let it finish, or cancel it.")
+
+    def _record(self, *events: Event) -> None:
+        for event in events:
+            self._journal.add_event(event)
+        self._events += events
+        self.standing = standing_of(self.context, self._summaries, self._events)
+
+    def _advance(self, active: ActiveStep) -> None:
+        intake = self._intake
+        step = active.update(intake.traces, intake.complete_s)
+        if step is None:
+            self._show(active)
+            return
+        try:
+            self._journal.put_step(step)
+            self._journal.flush()
+            self._summaries.append(summarise(step, intake.traces))
+            self._record()
+        except FaultError:
+            return  # the next tick reports the journal's failure
+        except BaseException:
+            self.cancel()
+            raise
+        self.cancel()
+
+    def _show(self, active: ActiveStep) -> None:
+        activity, intake = active.activity, self._intake
+        point = self._activity.point if self._activity else None
+        due = self.previews and intake.time_s >= self._previewed_s + _PREVIEW_S
+        if due and activity.phase == "measuring" and activity.order.kind == "plate":
+            self._previewed_s = intake.time_s
+            unfinished = summarise(active.so_far(intake.complete_s), intake.traces)
+            point = provisional_point(self.standing, unfinished)
+        self._activity = replace(activity, point=point) if point else activity

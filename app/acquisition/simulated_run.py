@@ -1,0 +1,89 @@
+"""A run on the simulator, in virtual time: its bytes take the same way as a real port's."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from tankdaq.app.acquisition.orders import Order
+from tankdaq.app.acquisition.recorder import Recorder, Setup
+from tankdaq.sim.bench import Bench
+from tankdaq.sim.tank import Tank
+
+_LONGEST_TICK_S = 1.0
+_PACE_S = 0.05
+
+
+def carry_out(tank: Tank, order: Order) -> None:
+    """Do at the tank what the instruction says, without a mistake."""
+    tank.hang((order.nominal or 0.0) if order.kind == "weight" else 0.0)
+    tank.set_rpm((order.nominal or 0.0) if order.kind in ("tare", "plate") else 0.0)
+    if order.mounted:
+        tank.mount(order.mounted)
+
+
+class SimulatedRun(Recorder):
+    """Time stands still until `advance` is called, or `run_in_background`."""
+
+    def __init__(self, bench: Bench, out: Path, setup: Setup | None = None) -> None:
+        """`setup` defaults to the bench's own rig."""
+        self.bench = bench
+        self.pace = 1.0  # simulated seconds in one second, in the background
+        self.autopilot = False  # whether an operator without faults walks through the plan
+        self._time_s = bench.time_s
+        self._lock = threading.RLock()
+        setup = replace(setup, out=out) if setup else Setup(bench.rig_text(), out)
+        super().__init__(setup, lambda: self._time_s, virtual_time=True)
+        if not self.session.context.simulated:
+            self._journal.discard()
+            raise ValueError("A rig for the simulator must say simulated = true.")
+        for stream in self.session.streams.values():
+            stream.opened()
+
+    @property
+    def finished(self) -> bool:
+        session = self.session
+        return bool(session.fault) or (not session.busy and session.standing.plan.next is None)
+
+    @contextmanager
+    def controls(self) -> Iterator[Bench]:
+        """The bench, standing still for the length of the block."""
+        with self._lock:
+            yield self.bench
+
+    def advance(self, seconds: float = _LONGEST_TICK_S) -> None:
+        while seconds > 0:
+            with self._lock:
+                self._tick(min(seconds, _LONGEST_TICK_S))
+            seconds -= _LONGEST_TICK_S
+
+    def do(self, order: Order | None = None) -> None:
+        """Carry out a step, by default the plan's next, and let time pass until it is done."""
+        self._begin(order)
+        while self.session.busy:
+            self.advance()
+
+    def run_in_background(self) -> None:
+        """Let time pass at `pace` until the run is closed."""
+        self._keep_doing(self._paced, _PACE_S)
+
+    def _begin(self, order: Order | None) -> None:
+        planned = self.session.standing.plan.next
+        if shown := order or (planned and planned.order):
+            carry_out(self.bench.tank, shown)
+        self.session.begin(order)
+
+    def _paced(self) -> None:
+        if not (self.autopilot and self.finished):
+            self.advance(self.pace * _PACE_S)
+
+    def _tick(self, seconds: float) -> None:
+        session = self.session
+        if self.autopilot and not session.busy and not self.finished:
+            self._begin(None)
+        for self._time_s, name, data in self.bench.advance(seconds):
+            if name in session.streams:
+                session.streams[name].received(data)
+        self._time_s = self.bench.time_s
+        session.tick()

@@ -1,0 +1,59 @@
+"""Values that the operator types for `manual` instruments, and which of them a step takes."""
+
+import math
+
+from tankdaq.app.acquisition.orders import Order
+from tankdaq.app.analysis.step_means import needed_roles
+from tankdaq.app.errors import InputError
+from tankdaq.app.rig.model import Rig
+from tankdaq.app.rig.wiring import planned_roles, typed_roles
+
+_LARGEST = 1e12
+
+
+class TypedValues:
+    """A value holds until the next is typed. Force or speed that serves twice is flagged."""
+
+    def __init__(self, rig: Rig) -> None:
+        self._rig = rig
+        self.roles = typed_roles(rig)
+        self._planned = planned_roles(rig)
+        self.latest: dict[str, float | None] = dict.fromkeys(self.roles + self._planned)
+        self._fresh: set[str] = set()
+
+    def put(self, role: str, value: float) -> None:
+        if role not in self.roles:
+            others = f"only {' and '.join(self.roles)}" if self.roles else "none"
+            raise InputError(
+                f"{role} is not typed on this rig; {others} of its channels is manual."
+            )
+        if not math.isfinite(value) or abs(value) > _LARGEST:
+            raise InputError(f"{value} is not a reading.")
+        if role == "temperature" and not 0 <= value <= 40:
+            raise InputError(f"The water's temperature must be 0 to 40 °C, not {value:g}.")
+        self.latest[role] = value
+        self._fresh.add(role)
+
+    def take(self, order: Order) -> tuple[dict[str, float], tuple[str, ...]]:
+        """The values for a step that begins now, and its flags."""
+        if order.kind == "mount":
+            return {}, ()
+        in_flow, measured = order.kind in ("tare", "plate"), needed_roles(order.kind)
+        if in_flow and order.nominal is None and "speed" in self._planned:
+            raise InputError(
+                f"The speed comes from the rpm here; give it, as in `{order.kind} 300`."
+            )
+        required = [*measured]
+        if order.kind == "plate" and self._rig.water.temperature_c is None:
+            required.append("temperature")
+        for role in required:
+            if role in self.roles and self.latest[role] is None:
+                raise InputError(f"Type the {role} first, as in `value {role} NUMBER`.")
+        for role in self._planned:
+            self.latest[role] = order.nominal if in_flow else 0.0
+        # A speed typed for a step in the flow says nothing about a zero after it.
+        unwanted = set() if in_flow else {"speed", "rpm"} - self._fresh - set(self._planned)
+        values = {r: v for r, v in self.latest.items() if v is not None and r not in unwanted}
+        stale = any(role in self.roles and role not in self._fresh for role in measured)
+        self._fresh.clear()
+        return values, ("stale_value",) if stale else ()

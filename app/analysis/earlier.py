@@ -1,0 +1,141 @@
+"""A calibration or tare from another run or a table, and the copy that a run keeps of it."""
+
+import json
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tankdaq.app import strict_json
+from tankdaq.app.analysis.frame_tare import FrameTare, tare_curve
+from tankdaq.app.analysis.measurements import Dataset, Error
+from tankdaq.app.analysis.weight_sets import WeightSet
+from tankdaq.app.errors import InputError
+from tankdaq.app.storage.opening import is_run, open_run
+from tankdaq.app.units import find_unit
+from tankdaq.calibration.curve import fit_curve
+from tankdaq.calibration.merit import Verdict, merit_of
+
+
+def _measured(path: Path) -> Dataset:
+    from tankdaq.app.analysis.run_measurements import measure_run
+
+    with open_run(path) as run:
+        return measure_run(run)
+
+
+def _named(path: Path, dataset: Dataset) -> str:
+    return f"{path.name} (simulated)" if dataset.simulated else path.name
+
+
+def load_calibration(path: Path) -> WeightSet:
+    """A run's last set of weights, or a table of load and reading."""
+    if not is_run(path):
+        from tankdaq.app.analysis.earlier_tables import calibration_in
+
+        return calibration_in(path)
+    dataset = _measured(path)
+    if not dataset.calibrations:
+        raise InputError(f"{path} holds no calibration; choose a run in which weights were hung.")
+    return replace(dataset.calibrations[-1], name=_named(path, dataset), steps=(), grams=())
+
+
+def load_tare(path: Path) -> FrameTare:
+    """A run's tare, or a table of speed and force."""
+    if not is_run(path):
+        from tankdaq.app.analysis.earlier_tables import tare_in
+
+        return tare_in(path)
+    dataset = _measured(path)
+    if dataset.tare is None:
+        raise InputError(f"{path} holds no tare; choose a run in which the frame was measured.")
+    return replace(dataset.tare, name=_named(path, dataset), steps=())
+
+
+def check_unit(calibration: WeightSet | None, unit: str) -> WeightSet | None:
+    """The calibration for readings in `unit`: converted between units of force, else refused."""
+    if calibration is None or not (unit and calibration.unit):
+        return calibration
+    if unit.casefold() == calibration.unit.casefold():
+        return calibration
+    theirs, ours = find_unit(calibration.unit, "force"), find_unit(unit, "force")
+    if theirs is None or ours is None:
+        raise InputError(
+            f"The calibration from {calibration.name} is for readings in {calibration.unit}, but "
+            f"this force channel reads in {unit}; use one made with the same instrument."
+        )
+    curve = calibration.curve
+    converted = fit_curve(curve.loads, curve.readings * theirs.scale / ours.scale, curve.degree)
+    return replace(calibration, curve=converted, unit=unit)
+
+
+def _error_to_json(error: Error) -> dict[str, Any]:
+    return {key: getattr(error, key) for key in ("term", "source", "dof", "force_n", "ensemble")}
+
+
+def _error_from_json(saved: dict[str, Any]) -> Error:
+    return Error(**{**saved, "dof": math.inf if saved["dof"] is None else saved["dof"]})
+
+
+def calibration_to_json(calibration: WeightSet) -> str:
+    """The points themselves are kept, and fitted again when the run is opened."""
+    curve = calibration.curve
+    saved = {key: getattr(calibration, key) for key in ("name", "source", "unit", "instrument")}
+    return strict_json.dumps(
+        saved
+        | {
+            "date": calibration.date,
+            "loads_n": curve.loads,
+            "readings": curve.readings,
+            "degree": curve.degree,
+            "zero_return_pct": calibration.merit.zero_return_pct,
+            "failures": calibration.verdict.failures,
+            "relative_errors": [_error_to_json(error) for error in calibration.relative_errors],
+        }
+    )
+
+
+def calibration_from_json(text: str) -> WeightSet:
+    saved = json.loads(text)
+    curve = fit_curve(saved["loads_n"], saved["readings"], saved["degree"])
+    return WeightSet(
+        saved["name"],
+        saved["source"],
+        curve,
+        replace(merit_of(curve), zero_return_pct=saved["zero_return_pct"]),
+        Verdict(tuple(saved["failures"]), ()),
+        saved["unit"],
+        saved["instrument"],
+        saved["date"],
+        tuple(map(_error_from_json, saved["relative_errors"])),
+    )
+
+
+def tare_to_json(tare: FrameTare) -> str:
+    saved = {key: getattr(tare, key) for key in ("name", "source", "instrument", "date", "u_n")}
+    return strict_json.dumps(
+        saved
+        | {
+            "speeds_m_s": tare.curve.speeds_m_s,
+            "forces_n": tare.curve.forces_n,
+            "density_kg_m3": tare.curve.density_kg_m3,
+            "shared": [
+                {"error": _error_to_json(error), "effects_n": effects}
+                for error, effects in tare.shared
+            ],
+        }
+    )
+
+
+def tare_from_json(text: str) -> FrameTare:
+    saved = json.loads(text)
+    u_n = saved["u_n"] and tuple(saved["u_n"])
+    return FrameTare(
+        saved["name"],
+        saved["source"],
+        tare_curve(saved["speeds_m_s"], saved["forces_n"], u_n, saved["density_kg_m3"]),
+        u_n,
+        tuple((_error_from_json(e["error"]), tuple(e["effects_n"])) for e in saved["shared"]),
+        saved["instrument"],
+        saved["date"],
+    )

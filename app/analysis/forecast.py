@@ -1,0 +1,126 @@
+"""Before a run: the forces to expect, and whether the weights and the balance suit them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from tankdaq.app.analysis.budgets import DEFAULT_U95
+from tankdaq.app.analysis.speeds import DEFAULT_METER_U95_PCT
+from tankdaq.app.analysis.weight_sets import load_n, weight_errors
+from tankdaq.app.rig.model import Rig
+from tankdaq.app.units import GRAM_FORCE_N
+from tankdaq.reduction.coefficients import friction_force_n, reynolds_number
+from tankdaq.reduction.lines import LINES
+from tankdaq.reduction.propagation import NORMAL_95
+from tankdaq.reduction.water import density_kg_m3, kinematic_viscosity_m2_s
+
+# A display step may be at most this share of the plate's drag at the lowest speed.
+_COARSEST_SHARE = 0.02
+_USUAL_TEMPERATURE_C = 15.0
+_LOWEST_RN = 1e4
+_MOST_ADVISED_WEIGHTS = 6
+
+
+@dataclass(frozen=True)
+class Expected:
+    rpm: float
+    speed_m_s: float
+    rn: float
+    force_n: float  # the plate's own
+    total_n: float  # with the frame's
+    cf_u95_pct: float
+
+
+@dataclass(frozen=True)
+class Forecast:
+    points: tuple[Expected, ...]
+    add_weights_g: tuple[float, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def summary(self) -> str:
+        if not self.points:
+            return "The plan has no speeds."
+        least = min(self.points, key=lambda point: point.rpm)
+        most = max(self.points, key=lambda point: point.rpm)
+        return (
+            f"Expect {least.total_n / GRAM_FORCE_N:.3g} to {most.total_n / GRAM_FORCE_N:.3g} gf "
+            f"with the frame, and Cf good to ±{least.cf_u95_pct:.1f} % at {least.rpm:g} rpm and "
+            f"±{most.cf_u95_pct:.1f} % at {most.rpm:g} rpm."
+        )
+
+
+def _shared_u95(rig: Rig) -> float:
+    """The part of Cf's relative uncertainty that no length of measuring removes."""
+    meter_pct = DEFAULT_METER_U95_PCT if rig.meter.u95_pct is None else rig.meter.u95_pct
+    shares = [2 * meter_pct / 100]
+    shares += [NORMAL_95 * e.force_n for e in weight_errors(rig, rig.procedure.weights_g)[0]]
+    for key in ("length_m", "draft_m"):
+        stated = getattr(rig.uncertainty, key)
+        shares.append((DEFAULT_U95[key] if stated is None else stated) / getattr(rig.plate, key))
+    return math.hypot(*shares)
+
+
+def _expected(rig: Rig, rpm: float, display_n: float) -> Expected:
+    """The drag follows the higher of the Kagoshima line for the surface and Schoenherr's."""
+    plate, water, procedure = rig.plate, rig.water, rig.procedure
+    temperature_c = _USUAL_TEMPERATURE_C if water.temperature_c is None else water.temperature_c
+    density = density_kg_m3(temperature_c, water.kind)
+    speed = rpm * rig.tank.speed_m_s_per_rpm
+    if rig.meter.rpm_table is not None:
+        speed = max(rig.meter.rpm_table.speed(rpm, zero=0, density_kg_m3=density).speed_m_s, 1e-3)
+    rn = reynolds_number(speed, plate.length_m, kinematic_viscosity_m2_s(temperature_c, water.kind))
+    rough = plate.surface.strip().casefold() != "smooth"
+    lines = ("schoenherr", "kagoshima-smooth", *(("kagoshima-rough",) if rough else ()))
+    cf = max(LINES[name].cf(max(rn, _LOWEST_RN)) for name in lines)
+    girth_m = plate.half_girth_m or plate.draft_m
+    force_n = friction_force_n(cf, speed, plate.length_m, girth_m, density)
+    total_n = force_n + rig.tank.frame_drag_n_at_1_m_s * speed**2
+    target = procedure.target_pct / 100
+    scatter_n = math.hypot(max(target * total_n, procedure.target_floor_n), 0.8 * display_n)
+    u95 = math.hypot(_shared_u95(rig), scatter_n / force_n)
+    return Expected(rpm, speed, rn, force_n, total_n, 100 * u95)
+
+
+def _weights_to_add(weights_g: tuple[float, ...], top_g: float) -> tuple[float, ...]:
+    """Go on in the plan's own steps, or in a multiple of them where there would be many."""
+    heaviest_g, step_g = max(weights_g), min(weights_g)
+    count = math.ceil((top_g - heaviest_g) / step_g)
+    stride = max(math.ceil(count / _MOST_ADVISED_WEIGHTS), 1)
+    return tuple(heaviest_g + step_g * at for at in range(stride, count + stride, stride))
+
+
+def _about_balance(rig: Rig, least: Expected, top_g: float, display_n: float) -> Iterator[str]:
+    capacity_g = rig.balance.capacity_g
+    if capacity_g is not None and top_g > capacity_g:
+        yield (
+            f"The top force, about {top_g:.0f} g, is over the balance's capacity of "
+            f"{capacity_g:g} g; use a stiffer spring or leave out the top speed."
+        )
+    if display_n > _COARSEST_SHARE * least.force_n:
+        yield (
+            f"The balance is too coarse for the lowest speed: its step of "
+            f"{display_n / GRAM_FORCE_N:.3g} gf is {100 * display_n / least.force_n:.0f} % of the "
+            f"plate's drag at {least.rpm:g} rpm; use a finer balance or a softer spring."
+        )
+
+
+def forecast(rig: Rig, resolution_g: float | None = None) -> Forecast:
+    """`resolution_g` is the balance's display step, where the rig does not state it."""
+    display_n = load_n(rig.balance.resolution_g or resolution_g or 0.0, rig.balance)
+    points = tuple(_expected(rig, rpm, display_n) for rpm in rig.procedure.rpm)
+    if not points:
+        return Forecast((), (), ())
+    least = min(points, key=lambda point: point.rpm)
+    top_g = max(point.total_n for point in points) / load_n(1.0, rig.balance)
+    weights_g = rig.procedure.weights_g
+    add_g = _weights_to_add(weights_g, top_g) if weights_g else ()
+    warnings = list(_about_balance(rig, least, top_g, display_n))
+    if add_g:
+        warnings.insert(
+            0,
+            f"The weights do not cover the top force: it will be about {top_g:.0f} g with the "
+            f"frame, over the heaviest weight of {max(weights_g):g} g; add "
+            f"{', '.join(f'{grams:g}' for grams in add_g)} g to procedure.weights_g.",
+        )
+    return Forecast(points, add_g, tuple(warnings))

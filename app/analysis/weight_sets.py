@@ -1,0 +1,210 @@
+"""A run's sets of step weights, each checked for mistakes and fitted to a calibration."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from tankdaq.app.analysis.measurements import Error
+from tankdaq.app.analysis.reading_errors import ReadingError
+from tankdaq.app.analysis.run_context import RunContext
+from tankdaq.app.analysis.step_means import StepMeans
+from tankdaq.app.analysis.zeros import Zeros
+from tankdaq.app.rig.model import Balance, Rig
+from tankdaq.calibration.curve import Curve, fit_curve
+from tankdaq.calibration.merit import Limits, Merit, Verdict, judge, merit_of
+from tankdaq.calibration.mistakes import Weighing, find_mistakes
+from tankdaq.calibration.weights import (
+    STANDARD_GRAVITY_M_S2,
+    gain_u_from_weights,
+    normal_gravity_m_s2,
+    weight_force_n,
+)
+from tankdaq.reduction.propagation import NORMAL_95
+
+DEFAULT_WEIGHT_CLASS = "M2"
+DEFAULT_LEVER_U95_PCT = 0.2
+# Between the equator and the poles, g strays by up to 0.27 % from the standard value.
+_UNKNOWN_GRAVITY_U = 0.0027 / math.sqrt(3)
+_FLAG_FOR = {
+    "wrong_weight": "wrong_weight",
+    "no_response": "stuck",
+    "at_stop": "overload",
+    "swinging": "swinging",
+}
+_NOT_A_WEIGHT = {"wrong_weight", "stuck", "overload"}
+
+
+@dataclass(frozen=True, eq=False)
+class WeightSet:
+    """One calibration: `curve` is the reading above the zero against the load in newtons."""
+
+    name: str  # for people
+    source: str  # names the fit's errors, so that runs which use it share them
+    curve: Curve
+    merit: Merit
+    verdict: Verdict
+    unit: str  # of the reading; empty if unknown
+    instrument: str = ""
+    date: str | None = None  # ISO 8601
+    relative_errors: tuple[Error, ...] = ()  # `force_n` is per newton of load
+    steps: tuple[int, ...] = ()  # of each point of the curve; none if it came from elsewhere
+    grams: tuple[float, ...] = ()  # nominal, of each of those steps
+
+    def force(self, net_reading: float) -> tuple[float, float, list[Error]]:
+        """Newtons, newtons per unit of reading, and this calibration's errors at that force."""
+        inverse = self.curve.invert(net_reading)
+        errors = [e._replace(force_n=e.force_n * inverse.load) for e in self.relative_errors]
+        errors += [
+            Error(
+                "calibration fit",
+                f"{self.source} {term}",
+                self.curve.dof,
+                force_n,
+                ensemble=self.source,
+            )
+            for term, force_n in enumerate(inverse.errors.tolist())
+            if force_n
+        ]
+        return inverse.load, inverse.per_reading, errors
+
+
+def gravity_m_s2(balance: Balance) -> float:
+    if balance.gravity_m_s2 is None and balance.latitude_deg is not None:
+        return normal_gravity_m_s2(balance.latitude_deg)
+    return balance.gravity_m_s2 or STANDARD_GRAVITY_M_S2
+
+
+def load_n(grams: float, balance: Balance) -> float:
+    return weight_force_n(grams, gravity_m_s2(balance), balance.lever_ratio)
+
+
+def limits_of(balance: Balance) -> Limits:
+    return Limits(
+        balance.max_see_pct,
+        balance.max_nonlinearity_pct,
+        balance.max_hysteresis_pct,
+        balance.max_zero_return_pct,
+    )
+
+
+def weight_errors(rig: Rig, grams: Sequence[float]) -> tuple[tuple[Error, ...], tuple[str, ...]]:
+    """The relative errors of a hung load, and the defaults that they rest on."""
+    balance, assumed = rig.balance, []
+    weight_class = balance.weight_class or DEFAULT_WEIGHT_CLASS
+    if balance.weight_class is None:
+        assumed.append(f"The weights are of class {weight_class} (balance.weight_class).")
+    sizes = {f"weights of class {weight_class}": gain_u_from_weights(list(grams), weight_class)}
+    if balance.gravity_m_s2 is None and balance.latitude_deg is None:
+        assumed.append("Gravity is standard, to within 0.27 % (balance.gravity_m_s2).")
+        sizes["gravity"] = _UNKNOWN_GRAVITY_U
+    lever_pct = rig.uncertainty.lever_ratio_pct
+    if lever_pct is None:
+        lever_pct = DEFAULT_LEVER_U95_PCT
+        assumed.append(f"The lever ratio is good to ±{lever_pct} % (uncertainty.lever_ratio_pct).")
+    sizes[f"lever {balance.lever_ratio:g}"] = lever_pct / 100 / NORMAL_95
+    errors = tuple(Error("weights", source, force_n=u) for source, u in sizes.items() if u)
+    return errors, tuple(assumed)
+
+
+def _groups(steps: Sequence[StepMeans]) -> Iterator[list[StepMeans]]:
+    """Weights with nothing but zeros between them, with the zero just before and just after."""
+    stretch: list[StepMeans] = []
+    for means in (*steps, None):
+        if means is not None and means.step.kind in ("zero", "weight"):
+            stretch += [means] if means.has_force else []
+            continue
+        weights = [at for at, found in enumerate(stretch) if found.step.kind == "weight"]
+        if weights:
+            yield stretch[max(weights[0] - 1, 0) : weights[-1] + 2]
+        stretch = []
+
+
+class WeightSets:
+    """`found` holds the calibrations in order, and `judged` each weight step with its flags."""
+
+    def __init__(
+        self, context: RunContext, steps: Sequence[StepMeans], zeros: Zeros, display: ReadingError
+    ) -> None:
+        self._context, self._zeros, self._display = context, zeros, display
+        self.found: list[WeightSet] = []
+        self.judged: dict[int, StepMeans] = {}
+        for group in _groups(steps):
+            nets = {means.step.number: zeros.net(means) for means in group}
+            flagged = [means.flagged(*nets[means.step.number].flags) for means in group]
+            self._judge(flagged, {number: net.reading for number, net in nets.items()})
+
+    def serving(self, number: int) -> WeightSet | None:
+        """The latest set before a step; else the earlier calibration; else the first after."""
+        earlier = self._context.calibration
+        if "calibration" in self._context.imposed:
+            return earlier
+        before = [found for found in self.found if found.steps[0] < number]
+        return before[-1] if before else earlier or next(iter(self.found), None)
+
+    def _judge(self, group: list[StepMeans], nets: dict[int, float]) -> None:
+        rig = self._context.rig
+        weights = [means for means in group if means.step.kind == "weight"]
+        zeros = [means.means["force"] for means in group if means.step.kind == "zero"]
+        known = self.found[-1] if self.found else self._context.calibration
+        mistakes = find_mistakes(
+            [self._weighing(means, nets[means.step.number], group) for means in weights],
+            known and known.curve.gain.value * load_n(1.0, rig.balance),
+            full_scale_g=max(rig.procedure.weights_g, default=None),
+            zero_scatter=zeros[0].scatter if zeros else None,
+        )
+        for position, kind, sentence in mistakes:
+            weights[position] = weights[position].flagged(**{_FLAG_FOR[kind]: sentence})
+        self.judged |= {means.step.number: means for means in weights}
+        wrong = {m.step.number for m in weights if _NOT_A_WEIGHT.intersection(m.flags)}
+        kept = [means for means in group if means.step.number not in wrong]
+        if (fitted := self._fit(kept, nets)) is not None:
+            self.found.append(fitted)
+
+    def _weighing(self, means: StepMeans, net: float, group: Sequence[StepMeans]) -> Weighing:
+        mean = means.means["force"]
+        zero_u = max((m.means["force"].u for m in group if m.step.kind == "zero"), default=0.0)
+        u = math.hypot(mean.u, zero_u, self._display.u(mean))
+        return Weighing(means.step.nominal or 0.0, net, mean.scatter, u)
+
+    def _fit(self, kept: list[StepMeans], nets: dict[int, float]) -> WeightSet | None:
+        context, rig = self._context, self._context.rig
+        numbers = [means.step.number for means in kept]
+        grams = [means.step.nominal or 0.0 for means in kept]
+        loads, readings = [load_n(g, rig.balance) for g in grams], [nets[n] for n in numbers]
+        if len(set(grams)) == 1 and grams[0] and self._zeros.serving(kept[0])[0]:
+            # The zero lies further off, but still makes the second point of a line.
+            numbers, grams = [numbers[0], *numbers], [0.0, *grams]
+            loads, readings = [0.0, *loads], [0.0, *readings]
+        try:
+            curve = fit_curve(loads, readings, rig.balance.degree)
+        except ValueError:
+            return None  # too few weights so far, or no response; the steps' flags say which
+        merit = replace(merit_of(curve), zero_return_pct=self._zero_return_pct(kept, curve))
+        source = f"{context.started_utc} calibration {numbers[0]}"
+        errors = weight_errors(rig, grams)[0]
+        if curve.dof == 0:
+            top = max(kept, key=lambda means: means.step.nominal or 0.0)
+            u = self._weighing(top, 0.0, kept).u / abs(curve.gain.value * curve.full_scale)
+            errors += (Error("calibration fit", source, force_n=u),)
+        return WeightSet(
+            f"steps {numbers[0]} to {numbers[-1]}",
+            source,
+            curve,
+            merit,
+            judge(merit, limits_of(rig.balance)),
+            context.units["force"],
+            context.identity_of("force"),
+            context.started_utc,
+            errors,
+            tuple(numbers),
+            tuple(grams),
+        )
+
+    def _zero_return_pct(self, kept: list[StepMeans], curve: Curve) -> float | None:
+        """From the readings as they were: the curve's have their drift taken out."""
+        first, last = kept[0], kept[-1]
+        around = first.step.kind == last.step.kind == "zero"
+        if not around or self._zeros.epoch(first) != self._zeros.epoch(last):
+            return None
+        shift = last.means["force"].value - first.means["force"].value
+        return 100 * shift / (curve.gain.value * curve.full_scale)

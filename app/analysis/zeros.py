@@ -1,0 +1,93 @@
+"""Which zeros serve a step: those of its mounting, taken since the balance last restarted."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tankdaq.app.analysis.measurements import Error
+from tankdaq.app.analysis.reading_errors import ReadingError
+from tankdaq.app.analysis.run_context import RunContext
+from tankdaq.app.analysis.step_means import StepMeans
+from tankdaq.app.records import Event
+from tankdaq.calibration.zero import zero_at
+
+RESTARTS = ("back", "restarted")
+
+
+class Net(NamedTuple):
+    """A step's force reading less its zero. The errors are the zero's, in the reading's unit."""
+
+    reading: float
+    errors: tuple[Error, ...]
+    flags: tuple[str, ...]
+
+
+class Zeros:
+    def __init__(
+        self,
+        context: RunContext,
+        steps: Sequence[StepMeans],
+        events: Sequence[Event],
+        display: ReadingError,
+    ) -> None:
+        balance = context.instrument_of("force")
+        self._run = context.started_utc
+        self._display = display
+        self._mounts = [means.step.number for means in steps if means.step.kind == "mount"]
+        self._restarts_s = sorted(
+            event.time_s for event in events if event.kind in RESTARTS and event.source == balance
+        )
+        found: dict[tuple[int, int], list[StepMeans]] = {}
+        for means in steps:
+            if means.step.kind == "zero" and means.has_force:
+                found.setdefault(self.epoch(means), []).append(means)
+        # A zero taken in moving water serves only where there is no other.
+        self.by_epoch = {
+            epoch: [zero for zero in zeros if "zero_in_flow" not in zero.flags] or zeros
+            for epoch, zeros in found.items()
+        }
+
+    def epoch(self, means: StepMeans) -> tuple[int, int]:
+        """The number of mountings and of restarts before the step."""
+        mounting = bisect_right(self._mounts, means.step.number)
+        return mounting, bisect_right(self._restarts_s, means.middle_s)
+
+    def serving(self, means: StepMeans) -> tuple[list[StepMeans], tuple[str, ...]]:
+        """The zeros that a step may use, and what is doubtful about them."""
+        mounting, restarts = epoch = self.epoch(means)
+        if zeros := self.by_epoch.get(epoch):
+            return zeros, ("zero_in_flow",) if "zero_in_flow" in zeros[0].flags else ()
+        others = [other for other in self.by_epoch if other[0] == mounting]
+        if not others:
+            return [], ("no_zero",)
+        nearest = min(others, key=lambda other: (other[1] > restarts, abs(other[1] - restarts)))
+        return self.by_epoch[nearest], ("zero_lost",)
+
+    def net(self, means: StepMeans) -> Net:
+        reading = means.means["force"].value
+        zeros, flags = self.serving(means)
+        if not zeros:
+            return Net(reading, (), flags)
+        values = [zero.means["force"].value for zero in zeros]
+        zero = zero_at(means.middle_s, [zero.middle_s for zero in zeros], values)
+        errors = [self._error(zeros[at], share) for at, share in zero.weights.items()]
+        if zero.drift_u:
+            between = [zeros[at].step.number for at in zero.weights]
+            errors.append(Error("zero drift", f"{self._run} drift {between}", force_n=zero.drift_u))
+        return Net(reading - zero.value, tuple(errors), flags)
+
+    def still_speed_reading(self, means: StepMeans) -> float:
+        """What the speed channel read in still water around this step; 0 if that is unknown."""
+        every = (zero for zeros in self.by_epoch.values() for zero in zeros)
+        zeros = [zero for zero in every if "speed" in zero.means]
+        if not zeros:
+            return 0.0
+        values = [zero.means["speed"].value for zero in zeros]
+        return zero_at(means.middle_s, [zero.middle_s for zero in zeros], values).value
+
+    def _error(self, zero: StepMeans, share: float) -> Error:
+        mean = zero.means["force"]
+        u = math.hypot(mean.u, self._display.u(mean))
+        dof = len(mean.terms) * (u / mean.u) ** 4 if mean.u > 1e-6 * u else math.inf
+        return Error("zero drift", f"{self._run} zero {zero.step.number}", dof, -share * u)

@@ -1,0 +1,70 @@
+"""`tankdaq demo`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tankdaq.app.cli.output import JsonFlag, inform, print_json, say, warn
+
+if TYPE_CHECKING:
+    from tankdaq.sim.bench import Bench
+
+
+def _in_terminal(bench: "Bench", out: Path, as_json: bool) -> None:
+    from tankdaq.app.acquisition.simulated_run import SimulatedRun
+    from tankdaq.app.analysis.results_json import results_json
+    from tankdaq.app.cli.results_text import print_results
+    from tankdaq.app.cli.terminal_voice import step_line
+    from tankdaq.app.errors import FaultError
+    from tankdaq.app.report.beside_run import report_beside
+
+    run, scenario = SimulatedRun(bench, out), bench.tank.scenario
+    inform(f"Simulated: {scenario.name}. Recording to {out}.")
+    try:
+        while not run.finished:
+            run.do()
+            if not run.session.fault:
+                inform(step_line(run.session.standing, len(run.session.standing.dataset.steps)))
+    finally:
+        saved = run.close()
+    if run.session.fault:
+        raise FaultError(run.session.fault)
+    results = run.session.standing.results
+    if as_json:
+        for warning in results.warnings:
+            warn(warning)
+        print_json(results_json(results) | {"truth": {"a": scenario.a, "n": scenario.n}})
+    else:
+        say()
+        print_results(results)
+        say(f"The simulator's true line: Cf = {scenario.a:g}/(log10 Rn − 2)^{scenario.n:g}")
+    inform(f"Saved {saved}, and its report {report_beside(saved)}.")
+
+
+def command(
+    headless: Annotated[
+        bool, typer.Option("--headless", help="Run in the terminal, with no window.")
+    ] = False,
+    test: Annotated[int, typer.Option(min=1, max=6, help="Which Kagoshima test.")] = 1,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same run.")] = 0,
+    out: Annotated[
+        Path | None, typer.Option(metavar="RUN.h5", help="The run file; by default a free name.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Walk through a whole test on the simulator. --json implies --headless."""
+    from tankdaq.app.storage.free_names import free_name
+    from tankdaq.sim.bench import Bench
+    from tankdaq.sim.scenario import kagoshima
+
+    bench, out = Bench(kagoshima(test), seed), out or free_name(Path("demo.h5"))
+    if headless or as_json:
+        _in_terminal(bench, out, as_json)
+    else:
+        from tankdaq.app.cli.window import require_window
+
+        require_window("or add --headless")
+        from tankdaq.app.gui.launch import show_demo
+
+        show_demo(bench, out)

@@ -1,0 +1,41 @@
+"""`tankdaq forecast`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tankdaq.app.cli.output import JsonFlag, print_json, print_table, say, warn
+from tankdaq.app.units import GRAM_FORCE_N
+
+
+def command(
+    rig: Annotated[Path, typer.Argument(metavar="RIG", help="The rig file.")],
+    as_json: JsonFlag = False,
+) -> None:
+    """Check a rig file, and predict its forces and uncertainty. Opens no port."""
+    from tankdaq.app.analysis.forecast import forecast
+    from tankdaq.app.rig.load import load_rig
+
+    expected = forecast(load_rig(rig))
+    for warning in expected.warnings:
+        warn(warning)
+    if as_json:
+        print_json(asdict(expected))
+        return
+    print_table(
+        ("rpm", "V (m/s)", "Rn", "Rf (gf)", "with frame (gf)", "Cf ± (%)"),
+        [
+            (
+                f"{point.rpm:g}",
+                f"{point.speed_m_s:.3f}",
+                f"{point.rn:.0f}",
+                f"{point.force_n / GRAM_FORCE_N:.2f}",
+                f"{point.total_n / GRAM_FORCE_N:.2f}",
+                f"{point.cf_u95_pct:.1f}",
+            )
+            for point in expected.points
+        ],
+    )
+    say(expected.summary)

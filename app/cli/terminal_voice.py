@@ -1,0 +1,113 @@
+"""What a terminal run says: sentences for a person, or one JSON object a line for a script."""
+
+import sys
+from collections import Counter
+
+from tankdaq.app.acquisition.orders import Order
+from tankdaq.app.acquisition.standing import Message, Standing
+from tankdaq.app.acquisition.view import View
+from tankdaq.app.analysis.results_json import point_json
+from tankdaq.app.cli.output import inform, print_json, say, warn
+from tankdaq.app.cli.results_text import with_u95
+from tankdaq.app.units import GRAM_FORCE_N
+
+
+def step_line(standing: Standing, number: int) -> str:
+    """A finished step in one line."""
+    means, gauge = standing.dataset.steps[number - 1], standing.gauge
+    step, parts = means.step, []
+    if (point := standing.point_of(number)) and point.cf is not None:
+        parts = [
+            f"V = {point.speed_m_s:.3f} m/s",
+            f"Rf = {(point.force_n or 0.0) / GRAM_FORCE_N:.2f} gf",
+            f"Cf×10³ = {with_u95(point.cf, point.cf_u95, '.3f', 1e3)}",
+        ]
+    elif force := means.means.get("force"):
+        if step.kind in ("tare", "plate") and (speed := means.means.get("speed")):
+            parts.append(f"V = {gauge.value('speed', speed.value):.3f} m/s")
+        parts.append(f"reads {force.value:.6g} {standing.context.units['force']}".rstrip())
+    return f"{number:>3}  {Order.of(step).label:<14} {', '.join(parts)}".rstrip()
+
+
+class Voice:
+    def __init__(self, standing: Standing, as_json: bool) -> None:
+        self._as_json = as_json
+        self._heard = standing
+        self._said = Counter(standing.messages if standing.dataset.steps else ())
+        self._status_width = 0
+
+    def event(self, name: str, sentence: str = "", **keys: object) -> None:
+        self._clear_status()
+        if self._as_json:
+            print_json({"event": name, **keys})
+        elif sentence:
+            say(sentence)
+
+    def warning(self, text: str, name: str = "warning", **keys: object) -> None:
+        self._clear_status()
+        warn(text)
+        self.event(name, message=text, **keys)
+
+    def error(self, text: str) -> None:
+        self.event("error", f"Not done: {text}", message=text)
+
+    def news(self, standing: Standing) -> None:
+        """Say each message once."""
+        if standing is not self._heard:
+            self._heard, current = standing, Counter(standing.messages)
+            for message in (current - self._said).elements():
+                self._message(message)
+            self._said |= current
+
+    def step(self, standing: Standing) -> None:
+        """For a script the warnings come first, so that the step's event ends the answer."""
+        step = standing.dataset.steps[-1].step
+        point = standing.point_of(step.number)
+        if self._as_json:
+            self.news(standing)
+        self.event(
+            "step",
+            step_line(standing, step.number),
+            kind=step.kind,
+            step=step.number,
+            nominal=step.nominal,
+            start_s=step.start_s,
+            end_s=step.end_s,
+            flags=standing.flags_of(step.number),
+            point=point and point_json(point),
+        )
+        self.news(standing)
+
+    def prompt(self, standing: Standing) -> None:
+        item = standing.plan.next
+        text = "The plan is done: type quit to close the run, or name a further step."
+        if item is not None:
+            text = f"Next: {item.order.instruction}, then press Enter."
+        (inform if self._as_json else say)(text)
+
+    def status(self, view: View) -> None:
+        """One line that rewrites itself, on a real terminal only."""
+        if view.activity is None or not sys.stderr.isatty():
+            return
+        activity, parts = view.activity, []
+        for role in ("force", "speed"):
+            readout = view.readouts[role]
+            live = readout.value is not None and readout.state != "stale"
+            parts.append(f"{readout.value:.4f} {readout.unit}" if live else f"no {role}")
+        if activity.u95_over_target is not None:
+            parts.append(f"{activity.u95_over_target:.1f} × target")
+        phase = "waiting for still water" if activity.phase == "coasting" else activity.phase
+        line = f"  {phase}, {view.time_s - activity.began_s:.0f} s: {', '.join(parts)}"
+        print(f"\r{line:<{self._status_width}}", end="", file=sys.stderr, flush=True)
+        self._status_width = len(line)
+
+    def _clear_status(self) -> None:
+        if self._status_width:
+            print(f"\r{'':<{self._status_width}}\r", end="", file=sys.stderr, flush=True)
+            self._status_width = 0
+
+    def _message(self, message: Message) -> None:
+        if message.is_warning:
+            self.warning(message.text, message.kind, step=message.step)
+        elif message.kind == "weighed":
+            self.event("notice", message.text, message=message.text, step=None)
