@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tankdaq.app.cli.output import JsonFlag, print_json
-from tankdaq.app.cli.theory_options import PlotFlag, magnitude, print_warnings, refuse_unused
+from tankdaq.app.cli.theory_options import (
+    ColumnFlag,
+    PlotFlag,
+    magnitude,
+    print_warnings,
+    refuse_unused,
+)
 from tankdaq.app.errors import InputError
 from tankdaq.app.units import parse_quantity
 
@@ -67,15 +73,12 @@ def command(
     lens: Annotated[bool, typer.Option("--lens", help="Okabe's two circular arcs.")] = False,
     wigley: Annotated[bool, typer.Option("--wigley", help="Wigley's strut, with waves.")] = False,
     offsets: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A table of x and half breadth.")
+        Path | None, typer.Option(metavar="FILE", help="A table of x and half_breadth.")
     ] = None,
     from_stern: Annotated[
         bool, typer.Option("--from-stern", help="The table's x runs from stern to bow.")
     ] = False,
-    column: Annotated[
-        list[str] | None,
-        typer.Option(metavar="ROLE=NAME[:UNIT]", help="The column of x, half_breadth or breadth."),
-    ] = None,
+    column: ColumnFlag = None,
     thickness: Annotated[
         str | None, typer.Option(metavar="M", help="A test plate this thick, such as 8mm.")
     ] = None,

@@ -8,6 +8,7 @@ from tankdaq.app.cli.output import JsonFlag, print_json
 from tankdaq.app.cli.theory_options import (
     PlotFlag,
     WaterFlag,
+    checked_rn,
     magnitude,
     print_warnings,
     refuse_unused,
@@ -34,10 +35,7 @@ def _flow(
     if not speed:
         plate = {"--draft": draft, "--temperature": temperature, "--water": water}
         refuse_unused(plate, "describes a plate in the flow; give its --speed too")
-        for value in rn or ():
-            if not 1 <= value <= 1e15:
-                raise InputError(f"--rn must be from 1 to 1e15, not {value:g}.")
-        return Flow(rn or [], length_m)
+        return Flow([checked_rn(value, "--rn") for value in rn or ()], length_m)
     refuse_unused({"--rn": rn or None}, "and --speed both set Rn; give one of them")
     if length_m is None or temperature is None:
         raise InputError("--speed needs the plate's --length and the water's --temperature.")

@@ -17,6 +17,43 @@ PlotFlag = Annotated[
     Path | None, typer.Option("--plot", metavar="OUT", help="Save a figure: .png, .svg or .pdf.")
 ]
 WaterFlag = Annotated[str | None, typer.Option(metavar="fresh|sea", help="[default: fresh]")]
+TemperatureFlag = Annotated[
+    str | None, typer.Option(metavar="C", help="Of the ship's water.  [default: 15]")
+]
+LengthsFlag = Annotated[
+    list[str] | None, typer.Option(metavar="M", help="The ship's length; repeatable.")
+]
+SpeedsFlag = Annotated[
+    list[str] | None, typer.Option(metavar="M_S", help="Such as 7.7 or 15kn; repeatable.")
+]
+PlateLengthFlag = Annotated[
+    str | None, typer.Option(metavar="M", help="The test plate's, where a table lacks it.")
+]
+PlateDraftFlag = PlateLengthFlag
+PlateTemperatureFlag = Annotated[
+    str | None, typer.Option(metavar="C", help="The test's, where a table lacks it.")
+]
+SurfaceFlag = Annotated[
+    str | None, typer.Option(metavar="NAME", help="That surface's name, in a file with several.")
+]
+MinRnFlag = Annotated[
+    float | None, typer.Option(metavar="RN", help="Leave out test points below.  [default: 1.5e5]")
+]
+DropOutliersFlag = Annotated[
+    bool, typer.Option("--drop-outliers", help="Leave out test points that are outliers.")
+]
+ColumnFlag = Annotated[
+    list[str] | None, typer.Option(metavar="ROLE=NAME[:UNIT]", help="Settle a table's column.")
+]
+
+SHIP_COLUMNS = {
+    "length_m": ("L (m)", 1.0, ".4g"),
+    "speed_m_s": ("V (m/s)", 1, ".4g"),
+    "rn": ("Rn", 1, "rn"),
+    "cf_smooth": ("smooth Cf × 1000", 1e3, ".4f"),
+    "cf": ("Cf × 1000", 1e3, ".4f"),
+    "increase_pct": ("increase (%)", 1, ".1f"),
+}
 
 _USUAL_TEMPERATURE_C = 15.0
 _LIMITS = {"length": (1e-9, 1e4, "m"), "speed": (1e-4, 1e3, "m/s")}
@@ -50,11 +87,31 @@ def water_properties(water: str | None, temperature: str | None) -> tuple[float,
     return density, viscosity, words
 
 
+def ship_cases(lengths: Sequence[str], speeds: Sequence[str]) -> tuple[list[float], list[float]]:
+    """Every length at every speed, as two lists that match."""
+    cases = [
+        (magnitude(length, "length", "--length"), magnitude(speed, "speed", "--speed"))
+        for length in lengths
+        for speed in speeds
+    ]
+    return [length_m for length_m, _ in cases], [speed_m_s for _, speed_m_s in cases]
+
+
+def plus_minus(value: float, u95: float | None, form: str) -> str:
+    return format(value, form) + ("" if u95 is None else f" ± {u95:{form}} (95 %)")
+
+
 def refuse_unused(flags: Mapping[str, object], reason: str) -> None:
     """A flag that would change nothing is a misunderstanding, so it is never passed over."""
     for flag, value in flags.items():
         if value is not None and value is not False:
             raise InputError(f"{flag} {reason}.")
+
+
+def checked_rn(value: float, flag: str) -> float:
+    if not 1 <= value <= 1e15:
+        raise InputError(f"{flag} must be from 1 to 1e15, not {value:g}.")
+    return value
 
 
 def as_rows(columns: Mapping[str, Any]) -> list[Row]:

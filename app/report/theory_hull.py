@@ -78,6 +78,7 @@ def _draw_waves(panels: dict[str, Axes], waves: HullWaves, depths_m: Array) -> N
     panels["q"].plot(lines.q, lines.depth_m, "o", color="black")
     panels["q"].set(xlabel="Q, relative to that at the draft", ylabel="Depth (m)")
     panels["q"].ticklabel_format(useOffset=False)
+    panels["q"].locator_params(axis="x", nbins=5)
     panels["q"].invert_yaxis()
 
 
