@@ -1,5 +1,6 @@
 """Turning a journal, or a changed run, into a run file. A kill at any moment loses nothing."""
 
+import errno
 import itertools
 import os
 from collections.abc import Iterator, Sequence
@@ -17,13 +18,19 @@ from tankdaq.app.storage.run_writer import write_run
 _SMALLEST_RUN_BYTES = 1 << 16
 
 
+def _cause(error: OSError) -> str:
+    if error.errno == errno.EFBIG:
+        return "the disk is full, or takes no file this large"
+    return "the disk is full" if error.errno == errno.ENOSPC else error.strerror or str(error)
+
+
 def _write_unfinished(recording: Recording, out: Path, progress: Progress | None) -> Path:
     """The complete run on disk under a temporary name, or else nothing."""
     unfinished = beside(out, ".part")
     remove(unfinished)  # never emptied: after a kill it may be a second name of a finished run
     # A low guess, to fail early when it is hopeless. A write that fails later is safe too.
     if free_bytes(out.parent) < _SMALLEST_RUN_BYTES + sum(recording.raw_bytes.values()) / 4:
-        raise OSError(0, "the disk is full")
+        raise OSError(errno.ENOSPC, "No room")
     try:
         with unfinished.open("x+b", buffering=0) as stream:
             write_run(recording, stream, out, progress)
@@ -82,7 +89,7 @@ def close_run(out: Path, progress: Progress | None = None) -> Path:
                 saved = _save_journal(recording, out, progress)
         except OSError as error:
             raise FaultError(
-                f"{out} could not be written ({error.strerror}), but the run is safe in "
+                f"{out} could not be written ({_cause(error)}), but the run is safe in "
                 f'{journal.name}; make room on the disk, then run: tankdaq recover "{out}"'
             ) from None
         finally:
@@ -132,5 +139,5 @@ def save_as(
         except OSError as error:
             remove(beside(out, ".part"))
             raise FaultError(
-                f"{out} could not be written ({error.strerror}); choose another disk or name."
+                f"{out} could not be written ({_cause(error)}); choose another disk or name."
             ) from None
