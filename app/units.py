@@ -65,6 +65,7 @@ _SPELLINGS: dict[Kind, dict[Unit, str]] = {
         Unit("µs", 1e-6): "us μs usec micros microseconds",
         Unit("min", 60): "min mins minute minutes 分",
         Unit("h", 3600): "h hr hour hours",
+        Unit("days", 86400): "days",
     },
 }
 _UNITS = {

@@ -9,7 +9,7 @@ from tankdaq.app.errors import InputError
 from tankdaq.app.tables.collector import Collector
 from tankdaq.app.tables.limits import MAX_LINE_CHARACTERS
 from tankdaq.app.tables.splitting import SPACES, split_rows
-from tankdaq.app.tables.text import damaged_text
+from tankdaq.app.tables.text import damaged_text, error_handler
 
 _BLOCK_CHARACTERS = 1 << 18
 _CAREFUL_LINES = 200  # fewer than this are not worth the quick way
@@ -22,7 +22,7 @@ def read_blocks(
     """The number of each block's first line, and its lines. No block ends inside quotes."""
     line = 1
     try:
-        with path.open(encoding=encoding, newline=None) as file:
+        with path.open(encoding=encoding, errors=error_handler(encoding)) as file:
             while text := file.read(_BLOCK_CHARACTERS):
                 text += file.readline(MAX_LINE_CHARACTERS + 1)
                 for _ in range(20 if '"' in text else 0):
@@ -65,7 +65,7 @@ def add_lines(collector: Collector, first_line: int, lines: list[str], separator
 
 
 def _add_regular(collector: Collector, first_line: int, lines: list[str], separator: str) -> bool:
-    layout, marks = collector.layout, collector.marks() or set(collector.likely_mark)
+    layout, marks = collector.layout, collector.expected_marks()
     numbers = np.arange(first_line, first_line + len(lines))
     if "" in lines:
         numbers = numbers[np.fromiter(map(bool, lines), bool, len(lines))]
@@ -82,7 +82,7 @@ def _add_regular(collector: Collector, first_line: int, lines: list[str], separa
             return False
     kinds = dict.fromkeys(range(layout.row_width), "U1")
     kinds |= dict.fromkeys(collector.numbers, "f8") | dict.fromkeys(collector.text_columns, "O")
-    if len(kinds) > layout.row_width or not collector.numbers:
+    if len(kinds) > layout.row_width or not collector.has_bare_numbers():
         return False
     if 0 not in collector.numbers:
         kinds[0] = "O"

@@ -56,7 +56,11 @@ def count_roles(head: Head, options: Options, roles: Collection[str]) -> int:
 
 
 def _heading(head: Head, index: int, role: str) -> Heading:
-    return parse_heading(head.headers[index], head.units[index], ROLES[role].kind)
+    heading = parse_heading(head.headers[index], head.units[index], ROLES[role].kind)
+    # Where the whole header is in capitals, MN is what has become of mN.
+    if heading.unit == "MN" and head.headers[index].isupper() and len("".join(heading.words)) > 1:
+        return replace(heading, unit="mN")
+    return heading
 
 
 def _fits(head: Head, role: str) -> dict[int, Fit]:
@@ -67,7 +71,8 @@ def _fits(head: Head, role: str) -> dict[int, Fit]:
             heading = replace(heading, unit=unit_in_cell(cell))
         fit = fit_of(heading, role)
         # The day on which a point was measured does not make its table a time series.
-        only_a_day = role == "time" and fit == Fit.BORROWED and not heading.unit and ":" not in cell
+        has_clock = ":" in "".join([cell, *head.later_row[index : index + 1]])
+        only_a_day = role == "time" and fit == Fit.BORROWED and not heading.unit and not has_clock
         if fit and not only_a_day:
             fits[index] = fit
     if role == "time":
@@ -154,6 +159,7 @@ def _header_unit(head: Head, role: str, index: int) -> Unit | None:
         raise InputError(
             f"{where}: {not_a_unit(heading.unit, kind)}, as in {flag_for(role, index)}, "
             f"or leave the column out with --column {role}=none."
+            + head.encoding_doubt(heading.unit)
         )
     return unit
 

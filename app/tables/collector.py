@@ -7,13 +7,21 @@ import numpy as np
 
 from tankdaq.app.errors import InputError
 from tankdaq.app.tables.cells import extent, is_value
-from tankdaq.app.tables.layout import COMMENT, Layout, Row, is_comment, is_rule, uncommented
+from tankdaq.app.tables.layout import (
+    COMMENT,
+    Layout,
+    Row,
+    is_comment,
+    is_rule,
+    names_quantities,
+    uncommented,
+)
 from tankdaq.app.tables.limits import MAX_ROWS
 from tankdaq.app.tables.numbers import NumberColumn
 from tankdaq.app.tables.options import Options
 from tankdaq.app.tables.roles import TEXT_ROLES
 from tankdaq.app.tables.sheet import Body, Choice, Floats, Lines, quoted
-from tankdaq.app.tables.times import TimeColumn, is_moment
+from tankdaq.app.tables.times import TimeColumn, date_column, is_moment
 
 _SUMMARY = re.compile(
     r"(?i:totals?|sum|mean|average|avg|median|std|st\.? ?dev"
@@ -35,11 +43,15 @@ class Collector:
         self._texts: dict[int, list[str]] = {}
         self._times: dict[int, TimeColumn] = {}
         self.numbers: dict[int, NumberColumn] = {}
+        self._date_column: int | None = None
         for choice in choices:
             if choice.role in TEXT_ROLES:
                 self._texts[choice.index] = []
             elif choice.role == "time" and is_moment(self._head.first_row[choice.index]):
-                self._times[choice.index] = TimeColumn(self._head, choice.index, options.dates)
+                self._times[choice.index] = TimeColumn(
+                    self._head, choice.index, options.dates, choice.unit
+                )
+                self._date_column = date_column(self._head, choice.index)
             else:
                 self.numbers[choice.index] = NumberColumn(self._head, choice, options.decimal)
         self._valued = [*self.numbers, *self._times]
@@ -47,6 +59,8 @@ class Collector:
         self._skipped: list[tuple[int, str]] = []
         self._footer: Row | None = None
         self.text_columns = [*self._texts, *self._times]
+        if self._date_column is not None:
+            self.text_columns.append(self._date_column)
         self.rows = 0
         self.warnings = list(layout.warnings)
 
@@ -54,6 +68,14 @@ class Collector:
         """The decimal marks that the file has shown so far."""
         seen = set(self.layout.marks).union(*(column.marks for column in self.numbers.values()))
         return set(self._stated_mark) or seen
+
+    def expected_marks(self) -> set[str]:
+        """Those of the chosen columns, or failing that the best evidence there is."""
+        own = set[str]().union(*(column.marks for column in self.numbers.values()))
+        return set(self._stated_mark) or own or self.marks() or set(self.likely_mark)
+
+    def has_bare_numbers(self) -> bool:
+        return bool(self.numbers) and not any(each.cell_unit for each in self.numbers.values())
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         rows = [row for row in rows if any(row[1])]
@@ -83,7 +105,10 @@ class Collector:
         for index, values in numbers.items():
             self.numbers[index].add_values(values)
         for index, times in self._times.items():
-            times.add(texts[index], lines)
+            stamps = texts[index]
+            if self._date_column is not None:
+                stamps = list(map(" ".join, zip(texts[self._date_column], stamps, strict=True)))
+            times.add(stamps, lines)
         for index, gathered in self._texts.items():
             shared = {text: text.strip() for text in set(texts[index])}
             gathered.extend(map(shared.__getitem__, texts[index]))
@@ -95,8 +120,7 @@ class Collector:
 
     def _is_data(self, line: int, cells: list[str]) -> bool:
         if is_comment(cells) and not self._is_name(cells):
-            if len(cells) == self.layout.row_width and self._has_values(uncommented(cells)):
-                self._skip(line, cells)
+            self._judge_comment(line, cells)
             return False
         if not self._has_values(cells):
             return self._judge_remark(line, cells)
@@ -105,7 +129,7 @@ class Collector:
             self._skip(line, cells)
             return False
         self._refuse_rows_after_footer()
-        if len(cells) != self.layout.width:
+        if not len(cells) == self.layout.width == self.layout.row_width:
             self._check_width(line, cells)
         return True
 
@@ -124,6 +148,20 @@ class Collector:
         spaced = cells[0][1:2] == " "
         return 0 in self._texts and not (spaced or numbered or rest in self._first_cells)
 
+    def _judge_comment(self, line: int, cells: list[str]) -> None:
+        bare = uncommented(cells)
+        if len(cells) == self.layout.row_width and self._has_values(bare):
+            self._skip(line, cells)
+        elif len(cells) == self.layout.width and bare != self._head.headers:
+            self._refuse_new_header(line, bare)
+
+    def _refuse_new_header(self, line: int, cells: list[str]) -> None:
+        if names_quantities(cells) and not extent(cells):
+            raise InputError(
+                f"{self._head.place(line)}: a second table starts here, under another header; "
+                "give it a file of its own, or the same header."
+            )
+
     def _judge_remark(self, line: int, cells: list[str]) -> bool:
         """A row without numbers is a repeated header, a remark, a footer, or a row of bad cells."""
         filled = [cell.lstrip("\ufeff") for cell in cells if cell]
@@ -131,7 +169,10 @@ class Collector:
         if filled in repeats or is_rule(cells) or " ".join(filled) in self._head.titles:
             return False
         spoilt = sum(bool(cells[index]) for index in self._valued if index < len(cells))
-        if spoilt == len(self._valued) and len(cells) == self.layout.row_width:
+        self._refuse_new_header(line, cells)
+        spoilt_all = spoilt == len(self._valued) and len(filled) >= min(2, self.layout.width)
+        has_others = sum(map(is_value, filled)) >= 2
+        if (spoilt_all or has_others) and len(cells) == self.layout.row_width:
             return True
         if len(filled) > 1:
             self._footer = self._footer or (line, cells)
@@ -170,13 +211,12 @@ class Collector:
         body = Body(np.concatenate(self._lines), {}, warnings=self.warnings)
         self._lines.clear()
         for choice in self._choices:
-            warning = ""
             if choice.index in self._texts:
                 body.texts[choice.role] = self._texts[choice.index]
             elif times := self._times.get(choice.index):
                 body.numbers[choice.role] = times.finish(body.lines)
                 body.cell_units[choice.role] = times.unit
-                body.date, warning = times.date, times.warning
+                body.date = times.date
             else:
                 column = self.numbers[choice.index]
                 body.numbers[choice.role] = column.finish(
@@ -184,8 +224,7 @@ class Collector:
                 )
                 if column.cell_unit:
                     body.cell_units[choice.role] = column.cell_unit
-                warning = column.warning
-            body.warnings += filter(None, [warning])
+                body.warnings += filter(None, [column.warning])
         if self._skipped:
             (line, text), more = self._skipped[0], len(self._skipped) - 1
             others = f", and so were {more} more rows" if more else ""

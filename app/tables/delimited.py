@@ -56,9 +56,9 @@ def open_delimited(path: Path, name: str, encoding: str, options: Options) -> Sh
                     block = ["" if line in above else line for line in block]
                 if last[0]:
                     first, block = first - 1, [last[1], *block]
-                if block:
-                    last = (first + len(block) - 1, block.pop())
-                    add_lines(collector, first, block, separator)
+                is_whole_row = block and block[-1].count('"') % 2 == 0
+                last = (first + len(block) - 1, block.pop()) if is_whole_row else (0, "")
+                add_lines(collector, first, block, separator)
         _add_last_line(collector, *last, separator, choices)
         body = collector.finish()
         body.texts = {role: _without_guards(texts) for role, texts in body.texts.items()}

@@ -179,4 +179,4 @@ def is_units_row(cells: list[str]) -> bool:
         or _CLOCK_FORMAT.fullmatch(cell)
         or cell in ("MN", "rpm")
     ]
-    return bool(units) and 2 * len(units) >= sum(cell not in NO_UNIT for cell in filled)
+    return bool(filled) and 2 * len(units) >= sum(cell not in NO_UNIT for cell in filled)

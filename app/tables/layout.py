@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from tankdaq.app.errors import InputError
 from tankdaq.app.tables.cells import extent, is_value, parse_number
-from tankdaq.app.tables.headers import is_units_row, roles_named
+from tankdaq.app.tables.headers import is_any_unit, is_units_row, roles_named
 from tankdaq.app.tables.limits import MAX_COLUMNS
 from tankdaq.app.tables.roles import PARTICULARS
 from tankdaq.app.tables.sheet import Head
@@ -15,6 +15,7 @@ from tankdaq.app.tables.sheet import Head
 Row = tuple[int, list[str]]  # its line, and its cells without surrounding spaces
 
 COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]+[!?])|//|%|;|!)+\s*")
+_NOTES = re.compile(r"(?i)(note|comment|remark|flag)s?|memo|bemerkung|kommentar|備考|メモ")
 _INITIAL = re.compile(r"[A-Z]\.,?")
 
 
@@ -63,6 +64,9 @@ def find_layout(name: str, rows: Sequence[Row], row_word: str = "line") -> Layou
     body = [n for n in data if n >= start]
     row_width = Counter(len(rows[n][1]) for n in body).most_common(1)[0][0]
     headers = [""] * row_width if header is None else uncommented(rows[header][1])
+    if header is not None:
+        widest = max(len(rows[n][1]) for n in body)
+        headers = _matched_to_rows(f"{name}, {row_word} {rows[header][0]}", headers, widest)
     above = rows[: start if header is None else header]
     titles = [*above, *(row for row in rows[start:] if is_comment(row[1]))]
     head = Head(
@@ -72,6 +76,7 @@ def find_layout(name: str, rows: Sequence[Row], row_word: str = "line") -> Layou
         _padded(rows[body[0]][1], len(headers)),
         tuple(" ".join(filter(None, cells)) for _, cells in titles),
         row_word,
+        rows[body[len(body) // 2]][1],
     )
     numbers = (parse_number(cell) for n in body for cell in rows[n][1])
     marks = frozenset(n.mark for n in numbers if n and n.mark and not n.in_doubt and not n.unit)
@@ -80,6 +85,24 @@ def find_layout(name: str, rows: Sequence[Row], row_word: str = "line") -> Layou
     if lost := [line for line, cells in above if _all_values(cells)]:
         warnings = (f"{head.place(lost[0])}: numbers above the table were left out.",)
     return Layout(head, rows[start][0], len(headers), row_width, reach, marks, warnings)
+
+
+def _matched_to_rows(where: str, headers: list[str], width: int) -> list[str]:
+    """A header with more names than any row has cells would put them over the wrong columns."""
+    if not any(name and not _NOTES.fullmatch(name) for name in headers[width:]):
+        return headers
+    joined = headers[:1]
+    for name in headers[1:]:
+        if is_any_unit(name) and name not in ("V", "F") and joined[-1]:
+            joined[-1] += f", {name}"  # as in: Speed, m/s, Drag, N
+        else:
+            joined.append(name)
+    if len(joined) != width:
+        raise InputError(
+            f"{where}: the header has {len(headers)} cells but the rows have {width}; "
+            "put quotes round a name that holds the separator, or delete the spare names."
+        )
+    return joined
 
 
 def _padded(cells: list[str], width: int) -> list[str]:
@@ -98,11 +121,17 @@ def _named_header(rows: Sequence[Row], extents: list[int], data: list[int]) -> i
         between = [row for _, row in rows[n + 1 : below]]
         if between and is_units_row(uncommented(between[0])):
             between = between[1:]
-        if extents[n] or len(between) > 3 or any(_names_quantities(row) for row in between):
+        if len(between) > 3 or any(map(names_quantities, between)):
             continue
+        if extents[n]:
+            # A spreadsheet may keep a constant beside its table, in the header's row.
+            over = zip(cells, rows[below][1], strict=False)
+            names = [name for name, cell in over if is_value(cell)]
+            if len(names) < 2 or not names_quantities(names):
+                continue
         # Prose in a comment may name quantities too, but will not match the columns.
         fits = not is_comment(cells) or len(cells) == len(rows[below][1])
-        if fits and _names_quantities(cells) and not _is_prose_above_header(cells, between):
+        if fits and names_quantities(cells) and not _is_prose_above_header(cells, between):
             return n
     return None
 
@@ -112,7 +141,7 @@ def _is_prose_above_header(cells: list[str], between: list[list[str]]) -> bool:
     return any(not is_comment(row) and sum(map(bool, row)) > filled for row in between)
 
 
-def _names_quantities(cells: list[str]) -> bool:
+def names_quantities(cells: list[str]) -> bool:
     names = [cell for cell in uncommented(cells) if cell and not _INITIAL.fullmatch(cell)]
     named = [roles for roles in map(roles_named, names) if roles]
     measured = [roles for roles in named if not roles & set(PARTICULARS)]

@@ -24,7 +24,10 @@ from tankdaq.app.tables.times import TimeColumn
 
 Fields = dict[str, list[str]]  # each header line's cells, by its first
 
-_HEADER_LINE = re.compile(r'"?(?:\*\*\*|(?!NaN|Inf)[A-Za-z])')
+_HEADER_LINE = re.compile(
+    r'"?(?:\*\*\*|[A-Z]+[a-z]*_|LabVIEW|Channels|Samples|Date|Time|Notes|X0|Separator|Operator'
+    r"|Project|Description)"
+)
 
 _USED_FIELDS = "Decimal_Separator Date Time Y_Unit_Label X_Dimension X0 Delta_X X_Value"
 
@@ -50,6 +53,9 @@ def open_lvm(path: Path, name: str, encoding: str, options: Options) -> Sheet:
         raise InputError(f"{name} has over {MAX_COLUMNS} columns, which is the limit.")
     axes = [index for index, header in enumerate(names) if header == "X_Value"]
     channels = [index for index in range(len(names)) if index not in axes]
+    if not channels:
+        raise InputError(f"{name} names no channels in its X_Value line.")
+    names = ["" if index in axes[1:] else header for index, header in enumerate(names)]
     units = [_field(fields, "Y_Unit_Label", index) for index in range(len(names))]
     in_time = _field(fields, "X_Dimension", 1) in ("Time", "")
     if in_time and not any(roles_named(names[index]) == {"time"} for index in channels):
@@ -67,7 +73,8 @@ def open_lvm(path: Path, name: str, encoding: str, options: Options) -> Sheet:
         valued = [choice.index for choice in choices if choice.index in channels] or channels[:1]
         own_axes = {max(axis for axis in axes if axis < index) for index in valued}
         _check_time_base(name, fields, valued)
-        choices = [replace(c, index=min(own_axes)) if c.index == 0 else c for c in choices]
+        axis = min(own_axes - {choice.index for choice in choices if choice.index}, default=0)
+        choices = [replace(c, index=axis) if c.index == 0 else c for c in choices]
         implied = [c for c in choices if c.index in axes and not cells[0].strip()]
         collector = Collector(layout, [c for c in choices if c not in implied], options)
         segments: list[_Stretch] = []
@@ -108,11 +115,10 @@ def _stretches(path: Path, name: str, encoding: str) -> Generator[_Stretch, None
 
 
 def _header_places(lines: list[str]) -> Iterator[int]:
-    return (
-        n
-        for n, line in enumerate(lines)
-        if line[:1] not in "0123456789\t" and _HEADER_LINE.match(line)
-    )
+    """Lines that start with a header's key. A row that starts with other text is a bad row."""
+    for place, line in enumerate(lines):
+        if line[:1] not in "0123456789\t" and _HEADER_LINE.match(line):
+            yield place
 
 
 def _field(fields: Fields, key: str, index: int) -> str:

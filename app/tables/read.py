@@ -14,7 +14,7 @@ from tankdaq.app.tables.options import Options, parse_options
 from tankdaq.app.tables.roles import ALL_ROLES, PARTICULARS
 from tankdaq.app.tables.sheet import Sheet, quoted
 from tankdaq.app.tables.table import Table
-from tankdaq.app.tables.text import marked_encoding, unmarked_encoding
+from tankdaq.app.tables.text import LEGACY_ENCODINGS, marked_encoding, unmarked_encoding
 from tankdaq.app.tables.times import date_in
 
 __all__ = ["ALL_ROLES", "Table", "read_table"]
@@ -98,7 +98,9 @@ def _open_sheets(path: Path, options: Options) -> Iterator[tuple[list[Sheet], st
 
             yield [open_lvm(path, name, encoding, options)], sha256
         else:
-            yield [open_delimited(path, name, encoding, options)], sha256
+            sheet = open_delimited(path, name, encoding, options)
+            head = replace(sheet.head, guessed_encoding=LEGACY_ENCODINGS.get(encoding, ""))
+            yield [replace(sheet, head=head)], sha256
 
 
 def _scan(path: Path) -> tuple[str, bytes]:

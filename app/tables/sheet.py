@@ -25,6 +25,17 @@ class Head:
     first_row: list[str]
     titles: tuple[str, ...] = ()
     row_word: str = "line"
+    later_row: Sequence[str] = ()
+    guessed_encoding: str = ""
+
+    def encoding_doubt(self, text: str) -> str:
+        """A sentence to add where `text` may have come out garbled, or nothing."""
+        if not self.guessed_encoding or text.replace("°", "").isascii():
+            return ""
+        return (
+            f" The file was read as {self.guessed_encoding}; if {quoted(text)} looks wrong, "
+            "save it as UTF-8."
+        )
 
     def label(self, index: int) -> str:
         header = self.headers[index]

@@ -82,6 +82,8 @@ def find_separator(lines: Sequence[str]) -> str:
     ]
     scores = {separator: _score(judged, separator) for separator in (*_SEPARATORS, ONE_COLUMN)}
     best = max(scores, key=lambda separator: scores[separator])
+    # One cell of prose with a number in it must not tip the scales towards spaces.
+    best = next((each for each in "\t;|" if scores[each] > 0.6 * scores[best] > 0), best)
     if best == "," and _is_one_column_with_decimal_commas(lines):
         return ONE_COLUMN
     if best == "\t" and _is_aligned_with_tabs(judged):

@@ -1,6 +1,9 @@
 """A user's table, read: its columns by role."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -8,11 +11,12 @@ from tankdaq.app.errors import InputError
 from tankdaq.app.tables.choosing import PERCENT, flag_for
 from tankdaq.app.tables.roles import ROLE_WORDS, ROLES, U95_ROLES
 from tankdaq.app.tables.sheet import Body, Choice, Floats, Head, quoted
-from tankdaq.app.units import Unit
+from tankdaq.app.units import Unit, plain
 
 _USUAL_UNITS = {"speed": "m/s", "length": "m", "temperature": "°C", "time": "s"}
 _TRUTH = dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai", ""), 1.0)
 _TRUTH |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux"), 0.0)
+_CONTROLS = re.compile(r"\x1b\[[0-9;]*m|[\0\u200b\ufeff]")
 _LARGEST = 1e100  # squares and sums of anything larger overflow
 
 
@@ -47,7 +51,7 @@ class Table:
             self.taken = (f"The table is the sheet {quoted(sheet)}.", *self.taken)
         self._read_used()
         self._check_numbers()
-        self._fill_names()
+        self._tidy_names()
         self.warnings = (*self._warnings, *body.warnings)
 
     def __len__(self) -> int:
@@ -113,8 +117,11 @@ class Table:
                 f"{where} has no unit; give it, as in {flag} (or mN, gf, kgf, lbf), "
                 "or put it in the header."
             )
-        if role == "time" and self._body.numbers[role][0] > 1e11:
-            raise InputError(f"{where} is too large for seconds; give its unit, as in {flag}.")
+        if role == "time" and (other := _other_time_unit(self._body.numbers[role])):
+            raise InputError(
+                f"{where} could be in {other} as well as in s; choose with "
+                f"{flag.removesuffix('s')}{other} or {flag}."
+            )
         self._units[role] = Unit(_USUAL_UNITS[kind], 1)
         self._warnings.append(
             f"{where} has no unit and was read in {_USUAL_UNITS[kind]}; "
@@ -161,14 +168,38 @@ class Table:
                     "fill it in or delete the row."
                 )
 
-    def _fill_names(self) -> None:
-        """People name a test or a surface once, on its first row."""
-        for role in ("test", "surface"):
-            texts = self.texts(role) if self.has(role) else []
-            blanks = [row for row, text in enumerate(texts) if not text] if "" in texts else []
+    def _tidy_names(self) -> None:
+        for role in filter(self.has, ("test", "surface")):
+            texts = self.texts(role)
+            spellings = Counter(texts)
+            names = {text: _CONTROLS.sub("", text) for text in spellings}
+            if role == "surface" and not self.has("used"):
+                self._merge_spellings(names, spellings)
+            texts[:] = map(names.__getitem__, texts)
+            doubts = filter(None, map(self._head.encoding_doubt, names.values()))
+            self._warnings += [f"{self.name}:{doubt}" for doubt in islice(doubts, 1)]
+            # People name a test or a surface once, on its first row.
+            blanks = [row for row, text in enumerate(texts) if not text] if "" in spellings else []
             for row in filter(None, blanks):
                 texts[row] = texts[row - 1]
             if filled := [row for row in blanks if texts[row]]:
                 self._warnings.append(
                     f"{self.place(filled[0], role)}: empty cells take the name above them."
                 )
+
+    def _merge_spellings(self, names: dict[str, str], spellings: Counter[str]) -> None:
+        """A typed "Smooth" among "smooth" would otherwise get a fit of its own."""
+        usual: dict[str, str] = {}
+        for text, _ in spellings.most_common():
+            name = usual.setdefault(plain(names[text]).casefold().rstrip("."), names[text])
+            if name != names[text] and len(self._warnings) < 10:
+                self._warnings.append(f"{self.name}: {quoted(text)} was read as {quoted(name)}.")
+            names[text] = name
+
+
+def _other_time_unit(times: Floats) -> str:
+    """Milliseconds since 1970, and a spreadsheet's days since 1900, give themselves away."""
+    if times[0] > 1e11:
+        return "ms"
+    is_a_day_this_century = 36526 < times[0] < 73051
+    return "days" if is_a_day_this_century and np.abs(times[:5] - times[0]).max() < 4e-3 else ""

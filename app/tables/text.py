@@ -15,20 +15,36 @@ _MARKS = (
 )
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _SAMPLE_BYTES = 1 << 16
+_STRAY_BYTES = "tankdaq-stray-bytes"
+
+LEGACY_ENCODINGS = {"cp1252": "Windows-1252", "cp932": "Shift_JIS"}
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_western)
+
+
+def error_handler(encoding: str) -> str:
+    """A stray byte in UTF-8, pasted in or from a noisy line, spoils no more than its own cell."""
+    return _STRAY_BYTES if encoding.startswith("utf-8") else "strict"
 
 
 def decode_text(data: bytes, name: str) -> str:
     """The text, without a byte-order mark, and with every line end as a line feed."""
     encoding = marked_encoding(data, name) or unmarked_encoding(data, name)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, error_handler(encoding))
     except UnicodeError:
         raise damaged_text(name, encoding) from None
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 
 def damaged_text(name: str, encoding: str) -> InputError:
-    label = encoding.removesuffix("-sig").upper()
+    label = LEGACY_ENCODINGS.get(encoding, encoding.upper())
     return InputError(f"{name} starts as {label} text but does not go on so; save it as UTF-8.")
 
 
@@ -54,6 +70,9 @@ def unmarked_encoding(data: bytes, name: str) -> str:
     japanese, western = _decoded(data, "cp932"), _decoded(data, "cp1252")
     if japanese is not None and (western is None or _reads_as_japanese(japanese, western)):
         return "cp932"
+    signs = re.findall(r"[^\x00-\x7f]", data.decode("utf-8", "replace"))
+    if 2 * signs.count("\ufffd") <= len(signs):
+        return "utf-8"
     if western is None:
         raise InputError(
             f"{name} is not in UTF-8, UTF-16, Windows-1252 or Shift_JIS; save it as UTF-8."

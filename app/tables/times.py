@@ -37,6 +37,7 @@ _CLOCK = (
 )
 _MOMENT = re.compile(rf"(?:{_DATE}(?:t|,? +|_|$))?(?:{_CLOCK})?", re.IGNORECASE | re.ASCII)
 _DATE_IN_TEXT = re.compile(rf"(?<![\w./-]){_DATE}(?![\d/-]|\.\d)", re.IGNORECASE | re.ASCII)
+_DATE_HEADER = re.compile(r"(?i)(date|datum|day|日付|年月日)\b")
 _ORDERS = {"ymd": (0, 1, 2), "dmy": (2, 1, 0), "mdy": (2, 0, 1)}
 
 Integers = NDArray[np.int64]
@@ -55,6 +56,16 @@ def _is_three_numbers(match: re.Match[str]) -> bool:
 
 def is_moment(cell: str) -> bool:
     return _match(plain(cell)) is not None
+
+
+def date_column(head: Head, clock_index: int) -> int | None:
+    """The column of dates that goes with a column of clock times, if there is one."""
+    clock = _match(plain(head.first_row[clock_index]))
+    for index, cell in enumerate(head.first_row):
+        day = _match(plain(cell)) if _DATE_HEADER.match(head.headers[index]) else None
+        if clock and day and not clock["a"] and not day["h"]:
+            return index
+    return None
 
 
 def _orders(match: re.Match[str]) -> set[str]:
@@ -103,8 +114,13 @@ class TimeColumn:
 
     unit = Unit("s", 1)
 
-    def __init__(self, head: Head, index: int, order: str) -> None:
+    def __init__(self, head: Head, index: int, order: str, last_field: Unit | None = None) -> None:
+        """`last_field` tells whether 10:15 ends in minutes or in seconds."""
         self._head, self._index, self._order = head, index, order
+        self._last_field = last_field.symbol if last_field else ""
+        if shown := re.search(r"(?i)(h:mm|m:ss)(?!:)", head.headers[index] + head.units[index]):
+            self._last_field = self._last_field or ("s" if shown[1][-1] in "sS" else "min")
+        self._round_s = DAY_S
         self._orders = set(_ORDERS)
         self._clock: list[Floats] = []
         self._dates: list[Integers] = []  # the row at which the date changes, and its three fields
@@ -112,7 +128,6 @@ class TimeColumn:
         self._form: tuple[bool, bool] | None = None
         self._rows = 0
         self.date: str | None = None
-        self.warning = ""
 
     def add(self, cells: Sequence[str], lines: Lines) -> None:
         if max(map(len, cells)) > _LONGEST or not "".join(cells).isascii():
@@ -159,13 +174,9 @@ class TimeColumn:
 
         hour, minute, second = field("h"), field("m"), field("s")
         valid = (minute < 60) & (second <= 60)
-        if match["h"] and not match["s"] and not match["a"] and not match["half"]:
-            # Excel shows a time with tenths as mm:ss.0, and no logger of forces counts in minutes.
+        if not (match["s"] or match["a"] or match["half"]) and self._ends_in_seconds(match):
             hour, minute, second = second, hour, minute
-            self.warning = (
-                f"{self._head.name}: times such as {quoted(self._first)} were read as minutes "
-                "and seconds."
-            )
+            self._round_s = 3600
         if match["half"]:
             valid &= hour <= 12
             hour = hour % 12 + 12 * (match["half"][0] in "pP")
@@ -177,13 +188,24 @@ class TimeColumn:
         dates = np.column_stack([field(name) for name in "abc"]).astype(np.int64)
         return np.where(valid, clock, np.nan), dates
 
+    def _ends_in_seconds(self, match: re.Match[str]) -> bool:
+        """Excel shows a time with tenths as mm:ss.0. Without them, it could be hh:mm."""
+        if not match["f"] and self._last_field not in ("s", "min"):
+            flag = f"--column time={self._index + 1}"
+            raise InputError(
+                f"{self._head.name}, {self._head.label(self._index)}: {quoted(self._first)} could "
+                f"be hours and minutes ({flag}:min) or minutes and seconds ({flag}:s); if the rows "
+                "are points and not a log, give --column time=none."
+            )
+        return bool(match["f"]) or self._last_field == "s"
+
     def finish(self, lines: Lines) -> Floats:
         clock = np.concatenate(self._clock)
         if self._form and self._form[0]:
             days = self._elapsed_days(lines)
             return (clock - clock[0]) + days * float(DAY_S)
         # A clock that falls by over half its round has passed midnight, or the hour.
-        round_s = 3600 if self.warning and clock.max() < 3600 else DAY_S
+        round_s = self._round_s if clock.max() < self._round_s else DAY_S
         rounds = np.cumsum(np.diff(clock, prepend=clock[0]) < -round_s / 2)
         elapsed: Floats = clock - clock[0] + rounds * float(round_s)
         return elapsed
