@@ -86,6 +86,7 @@ class BlankUnitDecoder(BalanceDecoder):
 
     settings_model = BlankUnitSettings
     settings: BlankUnitSettings
+    renew_after_silence = False  # it would forget the unit, and columns reveal a spliced frame
 
     def __init__(self, settings: BlankUnitSettings, *, mid_stream: bool) -> None:
         super().__init__(settings, mid_stream=mid_stream)

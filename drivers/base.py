@@ -66,6 +66,8 @@ class Decoder(ABC):
     settings_model: ClassVar[type[Settings]] = Settings
     factory_line: ClassVar[LineSettings] = LineSettings()
     needs_port: ClassVar[bool] = True
+    # Whether the halves of two frames, either side of a silence, could pass for one frame.
+    renew_after_silence: ClassVar[bool] = False
     # Samples a second on each channel, once known, if the instrument has its own sample clock.
     rate_hz: float | None = None
 

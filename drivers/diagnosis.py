@@ -10,6 +10,7 @@ _WITHOUT_PARITY_BIT = bytes(byte & 0x7F for byte in range(256))
 # Any bytes at all can pass for a DI-2108's. `line` takes any numbers, so it comes last.
 _TRIALS: list[tuple[str, dict[str, Any]]] = [
     *((name, {}) for name in BUILT_IN if name not in ("line", "manual", "dataq")),
+    ("modbus", {"preset": "laumas"}),
     *(("line", {"columns": list("abcdefgh"[:count])}) for count in range(1, 9)),
 ]
 

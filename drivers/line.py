@@ -98,6 +98,7 @@ def _layouts(settings: LineDriverSettings) -> list[re.Pattern[bytes]]:
     """The whole-line patterns to try. Each has one group for each channel."""
     if settings.pattern is not None:
         return [re.compile(settings.pattern.encode())]
+    choices: list[tuple[str, str]]  # a separator, and the decimal marks that can go with it
     if settings.separator is not None:
         choices = [(settings.separator, settings.decimal)]
     elif len(settings.columns) == 1:

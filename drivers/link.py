@@ -46,7 +46,7 @@ class Receiver(Protocol):
     """Called on the link's thread, but for the first `opened`, which `Link.open` calls."""
 
     def opened(self) -> Decoder:
-        """The port was opened or reopened. Return a fresh decoder."""
+        """The stream starts afresh, as when the port is opened. Return a fresh decoder."""
 
     def received(self, data: bytes) -> Batch:
         """Record `data`, feed it to that decoder, and return what it made."""
@@ -175,6 +175,8 @@ class Link:
             if data:
                 watchdog.heard(data, self._receiver.received(data), elapsed_s)
             state = watchdog.state(elapsed_s)
+            if (self.health.state, state) == ("ok", "silent") and decoder.renew_after_silence:
+                decoder = self._receiver.opened()
             if state not in (self.health.state, "connecting"):
                 self._report(state, self._explain(state, connection.name, decoder, watchdog))
             if state == "silent" and connection.replaced():

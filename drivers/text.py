@@ -23,6 +23,7 @@ def as_text(data: bytes) -> str:
 class TextDecoder(Decoder):
     """Lines end in CR, LF or both. A subclass gives `channels` and `parse`."""
 
+    renew_after_silence = True
     ignored_bytes: ClassVar[bytes] = b"\x11\x13"  # XON and XOFF
 
     def __init__(self, settings: Settings, *, mid_stream: bool) -> None:

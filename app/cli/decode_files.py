@@ -148,6 +148,6 @@ def write_csv(capture: Capture, tally: Tally, rate_hz: float | None, out: Path) 
                     steps = range(sample, sample + size) if clocked in together else [sample] * size
                     sample += size * (clocked in together)
                     columns.insert(0, [f"{step / rate_hz:.12g}" for step in steps])
-                status = np.bitwise_or.reduce([batch.status[name] for name in together])
+                status = np.bitwise_or.reduce(np.array([batch.status[name] for name in together]))
                 words = [_STATUS_WORDS[bits] for bits in status]
                 writer.writerows(zip(*columns, words, strict=True))
