@@ -102,7 +102,7 @@ class Replay:
         typed |= {role: value for step in begun for role, value in step.typed.items()}
         readouts = readouts_of(standing.gauge, traces, typed, time_s)
         under_way = begun[-1] if begun and time_s < begun[-1].end_s else None
-        activity = under_way and _activity(standing, under_way, traces, time_s)
+        activity = _activity(standing, under_way, traces, time_s) if under_way else None
         return View(time_s, standing, readouts, traces, activity)
 
     def move_window(self, number: int, start_s: float, end_s: float) -> None:

@@ -82,7 +82,8 @@ class SimulatedRun(Recorder):
         session = self.session
         if self.autopilot and not session.busy and not self.finished:
             self._begin(None)
-        for self._time_s, name, data in self.bench.advance(seconds):
+        for time_s, name, data in self.bench.advance(seconds):
+            self._time_s = time_s
             if name in session.streams:
                 session.streams[name].received(data)
         self._time_s = self.bench.time_s

@@ -11,6 +11,7 @@ from tankdaq.app.analysis.frame_tare import FrameTare, tare_curve
 from tankdaq.app.analysis.measurements import Dataset, Error
 from tankdaq.app.analysis.weight_sets import WeightSet
 from tankdaq.app.errors import InputError
+from tankdaq.app.rig.model import Rig
 from tankdaq.app.storage.opening import is_run, open_run
 from tankdaq.app.units import find_unit
 from tankdaq.calibration.curve import fit_curve
@@ -28,24 +29,24 @@ def _named(path: Path, dataset: Dataset) -> str:
     return f"{path.name} (simulated)" if dataset.simulated else path.name
 
 
-def load_calibration(path: Path) -> WeightSet:
+def load_calibration(path: Path, rig: Rig | None = None) -> WeightSet:
     """A run's last set of weights, or a table of load and reading."""
     if not is_run(path):
-        from tankdaq.app.analysis.earlier_tables import calibration_in
+        from tankdaq.app.analysis.calibration_tables import calibration_from_table
 
-        return calibration_in(path)
+        return calibration_from_table(path, rig=rig)
     dataset = _measured(path)
     if not dataset.calibrations:
         raise InputError(f"{path} holds no calibration; choose a run in which weights were hung.")
     return replace(dataset.calibrations[-1], name=_named(path, dataset), steps=(), grams=())
 
 
-def load_tare(path: Path) -> FrameTare:
+def load_tare(path: Path, rig: Rig | None = None) -> FrameTare:
     """A run's tare, or a table of speed and force."""
     if not is_run(path):
-        from tankdaq.app.analysis.earlier_tables import tare_in
+        from tankdaq.app.analysis.calibration_tables import tare_from_table
 
-        return tare_in(path)
+        return tare_from_table(path, rig=rig)
     dataset = _measured(path)
     if dataset.tare is None:
         raise InputError(f"{path} holds no tare; choose a run in which the frame was measured.")

@@ -33,8 +33,9 @@ class Trace(NamedTuple):
         return cls(*(np.concatenate(column) for column in zip(*traces, strict=True)))
 
     def between(self, start_s: float, end_s: float) -> "Trace":
-        first, last = self.time_s.searchsorted((start_s, end_s))
-        return self._make(column[first:last] for column in self)
+        rows = slice(*self.time_s.searchsorted((start_s, end_s)).tolist())
+        time_s, value, low, high, overloaded = self
+        return Trace(time_s[rows], value[rows], low[rows], high[rows], overloaded[rows])
 
     def thinned(self, most: int) -> "Trace":
         """A copy of at most `most` bins, to draw. Extremes and overloads survive."""

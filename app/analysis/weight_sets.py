@@ -148,7 +148,7 @@ class WeightSets:
         known = self.found[-1] if self.found else self._context.calibration
         mistakes = find_mistakes(
             [self._weighing(means, nets[means.step.number], group) for means in weights],
-            known and known.curve.gain.value * load_n(1.0, rig.balance),
+            known.curve.gain.value * load_n(1.0, rig.balance) if known else None,
             full_scale_g=max(rig.procedure.weights_g, default=None),
             zero_scatter=zeros[0].scatter if zeros else None,
         )

@@ -62,9 +62,9 @@ def command(
     if headless or as_json:
         _in_terminal(bench, out, as_json)
     else:
-        from tankdaq.app.cli.window import require_window
+        from tankdaq.app.qt_libraries import require_window
 
-        require_window("or add --headless")
+        require_window("add --headless")
         from tankdaq.app.gui.launch import show_demo
 
         show_demo(bench, out)

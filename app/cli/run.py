@@ -37,14 +37,14 @@ def command(
     if as_json and not terminal:
         raise InputError("--json goes with --terminal.")
     rig_text = read_rig_text(rig)
-    parse_rig(rig_text, str(rig))
+    parsed = parse_rig(rig_text, str(rig))
     with ExitStack() as files:
         setup = Setup(
             rig_text,
             out,
             str(rig),
-            load_calibration(calibration) if calibration else None,
-            load_tare(tare) if tare else None,
+            load_calibration(calibration, parsed) if calibration else None,
+            load_tare(tare, parsed) if tare else None,
             files.enter_context(open_run(continues)) if continues else None,
         )
         if terminal:
@@ -52,9 +52,9 @@ def command(
 
             run_in_terminal(setup, as_json)
         else:
-            from tankdaq.app.cli.window import require_window
+            from tankdaq.app.qt_libraries import require_window
 
-            require_window("or add --terminal")
+            require_window("add --terminal")
             from tankdaq.app.gui.launch import show_test
 
             show_test(setup)

@@ -36,7 +36,7 @@ class Voice:
         self._said = Counter(standing.messages if standing.dataset.steps else ())
         self._status_width = 0
 
-    def event(self, name: str, sentence: str = "", **keys: object) -> None:
+    def event(self, name: str, sentence: str = "", /, **keys: object) -> None:
         self._clear_status()
         if self._as_json:
             print_json({"event": name, **keys})
