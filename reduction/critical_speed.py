@@ -27,7 +27,7 @@ class Knee:
 
 def _solve(columns: list[Array], y: Array, u: Array) -> tuple[float, Array]:
     design = np.column_stack(columns) / u[:, None]
-    parameters = np.linalg.lstsq(design, y / u, rcond=1e-9)[0]
+    parameters = np.asarray(np.linalg.lstsq(design, y / u, rcond=1e-9)[0], dtype=float)
     return float(np.sum((y / u - design @ parameters) ** 2)), parameters
 
 

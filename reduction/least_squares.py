@@ -27,7 +27,7 @@ class Solution:
 
 def ordinary(design: Array, y: Array) -> Solution:
     """Equal weights, and errors estimated from the residuals with N − p degrees of freedom."""
-    estimator = np.linalg.pinv(design)
+    estimator = np.asarray(np.linalg.pinv(design), dtype=float)
     parameters = estimator @ y
     dof = len(y) - design.shape[1]
     if dof < 1:
@@ -91,7 +91,7 @@ def generalised(design: Array, y: Array, effects: Effects, x: Array) -> Solution
         weights = 1 / (variance + added)
         weighted = wide.T * weights
         normal = weighted @ wide + prior
-        unknowns = np.linalg.solve(normal, weighted @ y)
+        unknowns = np.asarray(np.linalg.solve(normal, weighted @ y), dtype=float)
         left = y - wide @ unknowns
         chi_square = float(weights @ left**2 + np.sum(unknowns[count:] ** 2))
         chi_squares.append(chi_square)

@@ -12,6 +12,8 @@ from tankdaq.reduction.water import MAX_TEMPERATURE_C, MIN_TEMPERATURE_C, densit
 if TYPE_CHECKING:
     from tankdaq.app.analysis.weight_sets import WeightSet
 
+_RANGE_MARGIN = 1.005
+
 
 class TableForces:
     """`nominal_n` is the column in newtons; for raw readings, by the calibration's mean gain."""
@@ -52,7 +54,7 @@ class TableForces:
     def _calibration_flags(calibration: "WeightSet", force_n: float) -> list[str]:
         found = {
             "calibration_failed": not calibration.verdict.passed,
-            "outside_calibration": abs(force_n) > 1.02 * calibration.curve.full_scale,
+            "outside_calibration": abs(force_n) > _RANGE_MARGIN * calibration.curve.full_scale,
         }
         return [flag for flag, raised in found.items() if raised]
 

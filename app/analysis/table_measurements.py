@@ -101,9 +101,14 @@ def measure_table(path: Path, options: InputOptions) -> Dataset:
     dataset = (_measure_export if RECORD_HEADER in table.headers else measure)(
         table, path, plate, options
     )
+    earlier = {"Calibration": options.calibration, "Tare": options.tare}
+    failures = options.calibration.verdict.failures if options.calibration else ()
     return replace(
         dataset,
+        calibrations=(options.calibration,) if options.calibration else (),
+        tare=options.tare,
+        particulars={label: found.name for label, found in earlier.items() if found},
         sha256=table.sha256,
         columns=table.taken,
-        warnings=(*table.warnings, *plate.warnings(), *dataset.warnings),
+        warnings=(*table.warnings, *plate.warnings(), *dataset.warnings, *failures),
     )

@@ -92,7 +92,8 @@ def _from_drag(table: Table, path: Path, plate: TablePlate, options: InputOption
     table.require("speed")
     forces = TableForces(table, options)
     plate.require()
-    force_n, warnings = forces.nominal_n, []
+    force_n = forces.nominal_n
+    warnings: list[str] = []
     if options.calibration:
         force_n, remarks = _zeroed(table, force_n)
         warnings += remarks
@@ -105,8 +106,8 @@ def _from_drag(table: Table, path: Path, plate: TablePlate, options: InputOption
         rows = [replace(m, rn=None, cf=None) for m in rows]
     rows = [forces.finished(m) for m in _with_stated_errors(table, path, rows)]
     dataset = Dataset(table.name, "table", tuple(rows), assumed=tuple(plate.assumed(True)))
-    if table.has("cf") and not options.changes_points:
-        warnings += _disagreement(table, dataset)
+    if table.has("cf"):
+        warnings += _disagreement(table, options.applied_to(dataset))
     return replace(dataset, warnings=tuple(warnings))
 
 
