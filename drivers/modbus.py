@@ -105,7 +105,7 @@ class ModbusDecoder(RecordDecoder):
         batch = super().feed(data)
         if self._poller:
             # A bad reply may still be arriving, and the bus carries one direction at a time.
-            self._poller.heard(batch.frames, 0)
+            self._poller.heard(batch.frames, answered=batch.frames > 0)
         return batch
 
     def length(self, data: bytes, start: int) -> int:

@@ -59,7 +59,11 @@ class NmeaDecoder(TextDecoder):
     def parse(self, line: bytes, batch: Batch) -> bool:
         match = _SENTENCE.fullmatch(line)
         if not match:
-            return False
+            # Noise in front of a sentence is one bad frame, and the checksum vouches for the rest.
+            start = line.rfind(b"$")
+            recovered = start > 0 and self.proves_whole(line) and self.parse(line[start:], batch)
+            batch.rejected += recovered
+            return recovered
         body, checksum = match.groups()
         if checksum is None:
             if self.settings.require_checksum:

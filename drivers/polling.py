@@ -17,11 +17,11 @@ class Poller:
         self._waiting = False
         self._unasked = 0
 
-    def heard(self, frames: int, rejected: int) -> None:
-        """Bytes came, and completed this many good and bad frames."""
+    def heard(self, frames: int, *, answered: bool) -> None:
+        """Bytes came, and completed this many good frames. A bad one may be an answer too."""
         self._heard = True
         self._unasked += max(frames - self._waiting, 0)
-        if frames or rejected:
+        if answered:
             self._waiting = False
 
     def due(self, elapsed_s: float) -> bool:

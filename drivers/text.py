@@ -55,6 +55,7 @@ class TextDecoder(Decoder):
         text = self._tail + data.translate(None, self.ignored_bytes)
         lines = text.splitlines()
         self._tail = lines.pop() if text and text[-1] not in b"\r\n" else b""
+        answered = any(lines)
         if lines and (self._first_is_suspect or self._overlong):
             self._drop(lines.pop(0), batch)
         parse = self.parse
@@ -69,7 +70,7 @@ class TextDecoder(Decoder):
             batch.rejected += not self._overlong
             self._tail, self._overlong = b"", True
         if self._poller:
-            self._poller.heard(batch.frames, batch.rejected)
+            self._poller.heard(batch.frames, answered=answered)
         return batch
 
     def _drop(self, line: bytes, batch: Batch) -> None:

@@ -30,5 +30,9 @@ def command(
     if json:
         instruments = {watch.name: watch.summary() for watch in watches}
         print_json({"simulated": rig.simulated, "instruments": instruments})
-    if failing := [watch.link.health for watch in watches if watch.link.health.state != "ok"]:
-        raise FaultError(" ".join(health.message for health in failing))
+    used = rig.channels.by_role().values()
+    faults = [
+        watch.fault(channel for name, channel in used if name == watch.name) for watch in watches
+    ]
+    if any(faults):
+        raise FaultError(" ".join(filter(None, faults)))

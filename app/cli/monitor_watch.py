@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, redirect_stdout, suppress
 
 from rich.live import Live
@@ -83,6 +83,16 @@ class Watch:
     def _is_live(self, channel: str) -> bool:
         fresh = self._arrivals[channel].age_s() < self._instrument.silence_s
         return fresh and self.link.health.state == "ok"
+
+    def fault(self, needed: Iterable[str]) -> str | None:
+        """Why this instrument could not serve a run that needs these channels."""
+        if self.link.health.state != "ok":
+            return self.link.health.message
+        with self._lock:
+            absent = [name for name in needed if self._arrivals[name].age_s() == math.inf]
+        if absent:
+            return f"{self.name}: Frames arrive, but none gives {absent[0]}; check what it sends."
+        return None
 
     def summary(self) -> dict[str, object]:
         with self._lock:

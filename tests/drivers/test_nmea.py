@@ -87,3 +87,8 @@ def test_two_sources_are_not_mixed():
 def test_coarse_steps_are_mentioned_once():
     (notice,) = decode("nmea", lines(sentence("IIVHW,,T,,M,1.1,N,,K")) * 3).notices
     assert "0.1 knot" in notice
+
+
+def test_a_whole_sentence_after_a_cut_one_is_kept():
+    result = decode("nmea", lines("$IIVHW,,T,,M,06.$SDMTW,12.6,C*01", "x$SDMTW,12.7,C*01"))
+    assert (result.values, result.rejected) == ({"temperature": [12.6]}, 2)

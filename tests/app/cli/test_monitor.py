@@ -5,6 +5,7 @@ import pytest
 from support.decoding import lines
 from support.links import Terminal, wait_for
 from tankdaq.app.cli import monitor_watch
+from tankdaq.app.rig.model import Instrument
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 
@@ -63,6 +64,17 @@ def test_an_instrument_that_gave_nothing_fails_the_check(cli, rig):
     outcome = cli("monitor", rig, "--seconds", 0.1, "--json")
     assert outcome.status == 1
     assert outcome.json["instruments"]["balance"]["channels"]["weight"]["value"] is None
+
+
+def test_frames_that_lack_a_channel_in_use_fail_the_check(end):
+    watch = monitor_watch.Watch("meter", Instrument(driver="nmea", port=end.name, silence_s=60))
+    watch.link.open()
+    watch.link.start()
+    frames = lines("$SDMTW,12.6,C*01")
+    wait_for(lambda: watch.link.health.state == "ok", lambda: end.write(frames))
+    watch.link.close()
+    assert watch.fault(["temperature"]) is None
+    assert "none gives speed" in watch.fault(["temperature", "speed"])
 
 
 def test_bad_input(cli, rig, tmp_path):
