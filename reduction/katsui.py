@@ -66,7 +66,7 @@ class KatsuiModel:
         """u⁺ without the wake: y⁺ up to 5, Reichardt's law up to 27.2, then ln(y⁺)/κ + C."""
         y = np.asarray(y_plus, dtype=float)
         logarithmic = np.log(np.maximum(y, _BUFFER_PLUS)) / self.kappa + self.c
-        return np.where(y < _BUFFER_PLUS, np.interp(y, *self._near_wall), logarithmic)
+        return np.asarray(np.where(y < _BUFFER_PLUS, np.interp(y, *self._near_wall), logarithmic))
 
     def velocity(self, y_plus: ArrayLike, delta_plus: ArrayLike) -> Array:
         """u⁺ in a layer δ⁺ thick; above the buffer layer it gains (Π/κ)·(1 − cos(π·y⁺/δ⁺)).

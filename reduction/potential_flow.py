@@ -27,4 +27,5 @@ def surface_speed(x: Array, half_breadth: Array) -> Array:
     px, py = midpoints(x), midpoints(half_breadth)
     own = _log_distance_integrals(px, py, x, half_breadth)
     mirrored = _log_distance_integrals(px, py, x, -half_breadth)
-    return np.abs(np.linalg.solve((mirrored - own) / (2 * np.pi), py))
+    strength = np.linalg.solve((mirrored - own) / (2 * np.pi), py)
+    return np.asarray(np.abs(strength), dtype=float)

@@ -32,6 +32,11 @@ class SurfaceProfile:
 def _without_long_waves(x: Array, z: Array, cutoff_m: float) -> Array:
     """Subtract a Gaussian mean line that holds half of a wave as long as the cut-off."""
     even, step = np.linspace(x[0], x[-1], len(x), retstep=True)
+    if cutoff_m < 10 * step:
+        raise ValueError(
+            f"A cut-off of {cutoff_m * 1e3:g} mm spans under 10 points of the profile, and would "
+            "leave only noise; choose a longer one."
+        )
     mirrored = np.pad(np.interp(even, x, z), (0, len(x)), mode="symmetric")
     passed = np.exp2(-((cutoff_m * np.fft.rfftfreq(len(mirrored), float(step))) ** 2))
     mean_line = np.fft.irfft(np.fft.rfft(mirrored) * passed)[: len(x)]

@@ -61,7 +61,7 @@ class Waterline:
 
 def cosine_stations(segments: int) -> Array:
     """Fractions of the length from 0 to 1, closest together at the ends."""
-    return (1 - np.cos(np.linspace(0, np.pi, segments + 1))) / 2
+    return np.asarray((1 - np.cos(np.linspace(0, np.pi, segments + 1))) / 2)
 
 
 def _check_slenderness(slenderness: float) -> None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tankdaq.app.analysis.pipeline import FAR_OVER_TURBULENT
 from tankdaq.app.analysis.rough_pair import Estimate, RoughPair
 from tankdaq.app.errors import InputError
 from tankdaq.reduction.granville import RoughnessFunction, roughness_function
@@ -63,6 +64,8 @@ def roughness_of_point(rn: float, cf: float, length_m: float) -> EquivalentRough
     points = roughness_function(reynolds, friction, length_m)
     k_m = Estimate(float(points.k_m[0]), None)
     warnings = _doubts(reynolds, points.k_m, k_m)
+    if cf > FAR_OVER_TURBULENT * _SCHOENHERR.cf(rn):
+        warnings.append("This Cf is far over the turbulent line; check its value.")
     return EquivalentRoughness(reynolds, friction, points, k_m, tuple(warnings))
 
 

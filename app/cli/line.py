@@ -84,7 +84,10 @@ def command(
     names: Annotated[
         list[str] | None, typer.Argument(metavar="[NAME]...", help="Without a name: all lines.")
     ] = None,
-    rn: Annotated[list[float] | None, typer.Option(help="A Reynolds number; repeatable.")] = None,
+    rn: Annotated[
+        list[float] | None,
+        typer.Option("--rn", metavar="RN", help="A Reynolds number; repeatable."),
+    ] = None,
     speed: Annotated[
         list[str] | None, typer.Option(metavar="M_S", help="Such as 0.8 or 2kn; repeatable.")
     ] = None,

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from tankdaq.app.analysis.rough_pair import RoughPair
 
 # Here a line's exponent plays no part, and a table of Rn and Cf does need the plate's length.
-_MOOT = re.compile("does not settle n|which stand as they are")
+_MOOT = re.compile("does not settle n|A free n needs|which stand as they are")
 
 
 def _in_our_flags(message: str) -> str:

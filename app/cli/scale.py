@@ -38,7 +38,10 @@ def command(
     ] = None,
     length: options.LengthsFlag = None,
     speed: options.SpeedsFlag = None,
-    rn: Annotated[list[float] | None, typer.Option(help="The ship's, in place of --speed.")] = None,
+    rn: Annotated[
+        list[float] | None,
+        typer.Option("--rn", metavar="RN", help="The ship's, in place of --speed."),
+    ] = None,
     water: options.WaterFlag = None,
     temperature: options.TemperatureFlag = None,
     rough: options.SurfaceFlag = None,

@@ -27,11 +27,11 @@ SpeedsFlag = Annotated[
     list[str] | None, typer.Option(metavar="M_S", help="Such as 7.7 or 15kn; repeatable.")
 ]
 PlateLengthFlag = Annotated[
-    str | None, typer.Option(metavar="M", help="The test plate's, where a table lacks it.")
+    str | None, typer.Option(metavar="M", help="The test plate's, in place of the file's.")
 ]
 PlateDraftFlag = PlateLengthFlag
 PlateTemperatureFlag = Annotated[
-    str | None, typer.Option(metavar="C", help="The test's, where a table lacks it.")
+    str | None, typer.Option(metavar="C", help="The test's, in place of the file's.")
 ]
 SurfaceFlag = Annotated[
     str | None, typer.Option(metavar="NAME", help="That surface's name, in a file with several.")

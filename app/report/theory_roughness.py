@@ -21,7 +21,8 @@ _ELEMENTS_SHOWN = 30
 
 
 def _sweep(values: Array) -> Array:
-    return np.linspace(values.min() / 4, max(2.5 * values.min(), 1.2 * values.max()), 150)
+    low, high = float(values.min()), float(values.max())
+    return np.asarray(np.linspace(low / 4, max(2.5 * low, 1.2 * high), 150))
 
 
 def _few(values: Array) -> Array:

@@ -39,6 +39,8 @@ def test_a_cut_off_removes_the_hulls_curvature():
     assert (profile.rc_m, profile.rsm_m) == pytest.approx((70e-6, 2e-3), rel=0.02)
     halved = analyse_profile(X_M, wave(70e-6, 2e-3), cutoff_m=2e-3)
     assert halved.rc_m == pytest.approx(35e-6, rel=0.01)
+    with pytest.raises(ValueError, match="leave only noise"):
+        analyse_profile(X_M, z, cutoff_m=5e-5)
 
 
 def test_a_short_or_coarse_profile_warns():

@@ -11,6 +11,10 @@ def test_the_worked_example(cli):
     assert result["cf_low"] is result["k_u95_m"] is None
 
 
+def test_a_cf_with_a_slipped_digit_is_doubted(cli):
+    assert "far over" in cli("scale", *EXAMPLE, "--plate-cf", 0.0475).err
+
+
 def test_a_table_at_its_own_scale_gives_its_own_cf(cli, tmp_path):
     (tmp_path / "one.csv").write_text("Rn,Cf\n1e6,0.00475\n", encoding="utf-8")
     own = ("--plate-length", 1.5, "--length", 1.5, "--rn", "1e6", "--json")
