@@ -22,12 +22,13 @@ _ELEMENTS_SHOWN = 30
 
 def _sweep(values: Array) -> Array:
     low, high = float(values.min()), float(values.max())
-    return np.asarray(np.linspace(low / 4, max(2.5 * low, 1.2 * high), 150))
+    return np.linspace(low / 4, max(2.5 * low, 1.2 * high), 150)
 
 
 def _few(values: Array) -> Array:
     distinct = np.unique(values)
-    return distinct[np.unique(np.linspace(0, len(distinct) - 1, _CURVES).round().astype(int))]
+    chosen = np.unique(np.linspace(0, len(distinct) - 1, _CURVES).round().astype(int))
+    return np.asarray(distinct[chosen])
 
 
 def _draw_heights(axes: Axes, surface: PaintedSurface, sublayer_m: float) -> None:
