@@ -4,6 +4,7 @@ from collections.abc import Generator
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tankdaq.app.errors import InputError
 from tankdaq.app.tables.collector import Collector
@@ -66,48 +67,67 @@ def add_lines(collector: Collector, first_line: int, lines: list[str], separator
 
 def _add_regular(collector: Collector, first_line: int, lines: list[str], separator: str) -> bool:
     layout, marks = collector.layout, collector.expected_marks()
-    numbers = np.arange(first_line, first_line + len(lines))
+    line_numbers = np.arange(first_line, first_line + len(lines))
     if "" in lines:
-        numbers = numbers[np.fromiter(map(bool, lines), bool, len(lines))]
+        line_numbers = line_numbers[np.fromiter(map(bool, lines), bool, len(lines))]
         lines = list(filter(None, lines))
     if not lines:
         return True
-    swapped = marks == {","} and separator != ","
-    if marks != {"."}:
-        text = "\n".join(lines)
-        if swapped:
-            swap = text.translate(_SWAP_MARKS) if "." in text else text.replace(",", ".")
-            lines = swap.split("\n")
-        elif "." in text:
-            return False
-    kinds = dict.fromkeys(range(layout.row_width), "U1")
-    kinds |= dict.fromkeys(collector.numbers, "f8") | dict.fromkeys(collector.text_columns, "O")
-    if len(kinds) > layout.row_width or not collector.has_bare_numbers():
+    swapped = marks == {","} and (separator != "," or not collector.text_columns)
+    if swapped:
+        lines = _with_marks_swapped(lines, separator)
+    elif marks != {"."} and "." in "".join(lines):
         return False
-    if 0 not in collector.numbers:
-        kinds[0] = "O"
+    empty = [index for index, column in collector.numbers.items() if column.is_empty]
+    filled = [index for index in collector.numbers if index not in empty]
+    # Unwanted columns are cut to one character: numpy then still counts each row's cells.
+    kinds = dict.fromkeys(range(layout.row_width), "U1") | {0: "O"}
+    kinds |= dict.fromkeys(filled, "f8") | dict.fromkeys(collector.text_columns, "O")
+    blank = [*empty, *range(layout.width, layout.row_width)]
+    if max([*kinds, *blank]) >= layout.row_width or not collector.has_bare_numbers():
+        return False
+    rows = _load(lines, kinds, separator)
+    if rows is None:
+        return False
+    values = {index: rows[str(index)].copy() for index in filled}
+    texts = {index: rows[str(index)].tolist() for index in collector.text_columns}
+    regular = (
+        all(np.isfinite(column).all() for column in values.values())
+        and all((rows[str(index)] == "").all() for index in blank)
+        and (0 in values or collector.are_plain_labels(rows["0"].tolist()))
+        and not any('"' in "".join(cells) for cells in texts.values())
+    )
+    if regular:
+        values |= {index: np.full(len(rows), np.nan) for index in empty}
+        if swapped:
+            texts = {i: "\n".join(c).translate(_SWAP_MARKS).split("\n") for i, c in texts.items()}
+        collector.add_parsed(line_numbers, values, texts)
+    return regular
+
+
+def _with_marks_swapped(lines: list[str], separator: str) -> list[str]:
+    """Decimal commas become points. Points become commas, so that numpy refuses 1.234."""
+    text = "\n".join(lines)
+    if separator != ",":
+        return (text.translate(_SWAP_MARKS) if "." in text else text.replace(",", ".")).split("\n")
+    parts = text.replace(".", "?").split('"')
+    parts[1::2] = [in_quotes.replace(",", ".") for in_quotes in parts[1::2]]
+    return '"'.join(parts).split("\n")
+
+
+def _load(lines: list[str], kinds: dict[int, str], separator: str) -> NDArray[np.void] | None:
+    """One row for each line, or nothing."""
+    if not lines[0].strip():
+        return None
     try:
-        rows = np.loadtxt(
+        rows: NDArray[np.void] = np.loadtxt(
             lines,
-            dtype=[(str(index), kind) for index, kind in kinds.items()],
+            dtype=np.dtype([(str(index), kind) for index, kind in kinds.items()]),
             delimiter=None if separator == SPACES else separator,
             comments=None,
             quotechar='"',
             ndmin=1,
         )
     except (ValueError, TypeError):
-        return False
-    values = {index: rows[str(index)].copy() for index in collector.numbers}
-    texts = {index: rows[str(index)].tolist() for index in collector.text_columns}
-    regular = (
-        len(rows) == len(lines)
-        and all(np.isfinite(column).all() for column in values.values())
-        and all((rows[str(n)] == "").all() for n in range(layout.width, layout.row_width))
-        and (0 in values or collector.are_plain_labels(rows["0"].tolist()))
-        and not any('"' in "".join(cells) for cells in texts.values())
-    )
-    if regular:
-        if swapped:
-            texts = {i: "\n".join(c).translate(_SWAP_MARKS).split("\n") for i, c in texts.items()}
-        collector.add_parsed(numbers, values, texts)
-    return regular
+        return None
+    return rows if len(rows) == len(lines) else None

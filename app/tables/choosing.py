@@ -34,6 +34,7 @@ def choose_columns(head: Head, options: Options, roles: Collection[str]) -> list
     _refuse_shared_columns(head, chosen.values())
     open_roles = [role for role in ROLES if role in roles and role not in options.columns]
     fits = {role: _fits(head, role) for role in open_roles}
+    _keep_named_columns_for_their_roles(fits)
     if "reading" in fits and "load" in fits:
         _prefer_reading_in_a_log(fits, has_time="time" in chosen or bool(fits.get("time")))
     for accepted in _ROUNDS:
@@ -79,6 +80,19 @@ def _fits(head: Head, role: str) -> dict[int, Fit]:
         # The case of a bare letter is all that tells time from temperature.
         return fits
     return {i: fit for i, fit in fits.items() if head.headers[i] != "t" or head.units[i]}
+
+
+def _keep_named_columns_for_their_roles(fits: dict[str, dict[int, Fit]]) -> None:
+    """`True speed` is no loose speed, nor `Drag (oz)` a reading, if their roles are wanted."""
+    named = {i for found in fits.values() for i, fit in found.items() if fit == Fit.NAMED}
+    misspelt = {i for i, fit in fits.get("force", {}).items() if fit == Fit.WRONG_UNIT}
+    for role, found in fits.items():
+        fits[role] = {
+            index: fit
+            for index, fit in found.items()
+            if not (fit == Fit.LOOSE and index in named)
+            and not (fit == Fit.BORROWED and index in misspelt)
+        }
 
 
 def _prefer_reading_in_a_log(fits: dict[str, dict[int, Fit]], has_time: bool) -> None:

@@ -27,7 +27,7 @@ def open_delimited(path: Path, name: str, encoding: str, options: Options) -> Sh
     with closing(read_blocks(path, name, encoding)) as blocks:
         lines = _first_lines([line for _, block in islice(blocks, 2) for line in block])
     if not any(map(str.strip, lines)):
-        raise InputError(f"{name} is empty.")
+        raise InputError(f"{name} is empty, or starts with a vast number of blank lines.")
     stated = {}
     for place, line in enumerate(lines[:2]):
         if directive := _DIRECTIVE.fullmatch(line):

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import get_args
 
 from tankdaq.app.tables.limits import MAX_HEADER_CHARACTERS
@@ -16,7 +16,7 @@ NO_UNIT = ("", "-", "--", "1", "none", "dimensionless", "text")
 
 _BRACKETS = re.compile(r"[(\[{<【〔]([^()\[\]{}<>【】〔〕]*)[)\]}>】〕]")
 _POWER = re.compile(
-    r"(?:[×*·/]|x(?= ?1))? ?(?<![\d.])"
+    r"(?:[×*·/]|x(?= ?[01]))? ?(?<![\d.])"
     r"(?:10 ?(?:\^|\*\*) ?\(?[+-]?(\d\d?)\)?|1(?:\.0)?e[+-]?(\d\d?)|10-?([1-9])|1(0{3,9})"
     r"|0\.(0{1,8}1)|(?<=[×*·/x])1(00?)|(?<![a-z])e[+-]?(\d\d?))(?![\d.]) ?[×*·]?",
     re.IGNORECASE,
@@ -104,12 +104,17 @@ def parse_heading(header: str, unit_below: str, kind: Kind | None) -> Heading:
     return Heading(_words(name), unit, power or power_below)
 
 
+@cache
+def _vocabulary(*lists: str) -> frozenset[str]:
+    return frozenset(" ".join(lists).split())
+
+
 def _is_named(words: tuple[str, ...], names: str, qualifiers: str) -> bool:
-    ignored = f"{qualifiers} {COMMON_QUALIFIERS}".split()
+    ignored = _vocabulary(qualifiers, COMMON_QUALIFIERS)
     needed = [place for place, word in enumerate(words) if word not in ignored]
     starts = range(needed[0] + 1 if needed else len(words))
     ends = range(needed[-1] + 1 if needed else 1, len(words) + 1)
-    known = names.split()
+    known = _vocabulary(names)
     return any("".join(words[start:end]) in known for start in starts for end in ends)
 
 
@@ -126,7 +131,7 @@ def _mentions(words: tuple[str, ...], names: str) -> bool:
 
 def _is_about_something_else(words: tuple[str, ...]) -> bool:
     return bool(
-        set(words) & {*OTHER_QUANTITY_WORDS.split(), "^", "%", "/", "*"}
+        set(words) & _vocabulary(OTHER_QUANTITY_WORDS, "^ % / *")
         or re.search("係数|誤差|偏差|設定|気温|室温", "".join(words))
     )
 
@@ -158,13 +163,14 @@ def _unit_tells(unit: str, role_name: str) -> bool:
     return ROLES[role_name].kind is not None and (unit in _TELLING_UNITS or "/" in unit)
 
 
-def roles_named(header: str) -> set[str]:
+@lru_cache(maxsize=4096)
+def roles_named(header: str) -> frozenset[str]:
     """Every role that a cell could be the header of, by its name."""
-    return {
+    return frozenset(
         name
         for name, role in ROLES.items()
         if fit_of(parse_heading(header, "", role.kind), name) not in (None, Fit.BY_UNIT)
-    }
+    )
 
 
 def is_units_row(cells: list[str]) -> bool:

@@ -1,6 +1,7 @@
 """Where a table starts among its first rows: titles, the header, a row of units, then data."""
 
 import re
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -51,14 +52,15 @@ def find_layout(name: str, rows: Sequence[Row], row_word: str = "line") -> Layou
     data = [n for n, (_, cells) in enumerate(rows) if extents[n] and not is_comment(cells)]
     data = data or [n for n, reach in enumerate(extents) if reach]
     if not data:
-        raise InputError(f"{name} holds no rows of numbers.")
+        where = f" in its first {len(rows)} rows" if len(rows) > 100 else ""
+        raise InputError(f"{name} holds no rows of numbers{where}.")
     header = _named_header(rows, extents, data)
     if header is None:
         header, start = _header_by_shape(rows, extents, data)
     else:
         start = header + 1
     units: list[str] = []
-    if header is not None and not extents[start] and is_units_row(uncommented(rows[start][1])):
+    if header is not None and not extents[start] and _is_units_of(rows[header][1], rows[start][1]):
         units = uncommented(rows[start][1])
         start += 1
     body = [n for n in data if n >= start]
@@ -115,30 +117,35 @@ def _all_values(cells: list[str]) -> bool:
 
 
 def _named_header(rows: Sequence[Row], extents: list[int], data: list[int]) -> int | None:
-    """The first row that names two quantities and has numbers under it."""
+    """The first row that names two quantities and has numbers under them."""
     for n, (_, cells) in enumerate(rows[: data[-1]]):
-        below = next(each for each in data if each > n)
-        between = [row for _, row in rows[n + 1 : below]]
-        if between and is_units_row(uncommented(between[0])):
+        below = data[bisect_right(data, n)]
+        between, under = [row for _, row in rows[n + 1 : below]], rows[below][1]
+        if between and _is_units_of(cells, between[0]):
             between = between[1:]
-        if len(between) > 3 or any(map(names_quantities, between)):
-            continue
-        if extents[n]:
-            # A spreadsheet may keep a constant beside its table, in the header's row.
-            over = zip(cells, rows[below][1], strict=False)
-            names = [name for name, cell in over if is_value(cell)]
-            if len(names) < 2 or not names_quantities(names):
-                continue
         # Prose in a comment may name quantities too, but will not match the columns.
-        fits = not is_comment(cells) or len(cells) == len(rows[below][1])
-        if fits and names_quantities(cells) and not _is_prose_above_header(cells, between):
+        if len(between) > 3 or (is_comment(cells) and len(cells) != len(under)):
+            continue
+        # A row with a value is a header only if that is a constant kept beside the table.
+        over = zip(uncommented(cells), under, strict=False)
+        names = [name for name, cell in over if is_value(cell) or not (extents[n] or cell)]
+        if len(names) < 2 or (extents[n] and sum(not is_value(name) for name in names) < 2):
+            continue
+        if names_quantities(names) and not any(_outranks(row, cells) for row in between):
             return n
     return None
 
 
-def _is_prose_above_header(cells: list[str], between: list[list[str]]) -> bool:
-    filled = sum(map(bool, cells))
-    return any(not is_comment(row) and sum(map(bool, row)) > filled for row in between)
+def _is_units_of(header: list[str], cells: list[str]) -> bool:
+    if is_comment(cells) and not is_comment(header):
+        return all(is_units_row([cell]) for cell in uncommented(cells) if cell)
+    return is_units_row(uncommented(cells))
+
+
+def _outranks(lower: list[str], upper: list[str]) -> bool:
+    """Whether a row nearer the data is the better header."""
+    is_fuller = not is_comment(lower) and sum(map(bool, lower)) > sum(map(bool, upper))
+    return is_fuller or names_quantities(lower)
 
 
 def names_quantities(cells: list[str]) -> bool:

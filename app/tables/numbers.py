@@ -27,6 +27,10 @@ class NumberColumn:
         self.cell_unit: Unit | None = None
         self.warning = ""
 
+    @property
+    def is_empty(self) -> bool:
+        return not (self._bare_line or self.cell_unit)
+
     def add_values(self, values: Floats) -> None:
         self._blocks.append(values)
         self._rows += len(values)
