@@ -6,7 +6,7 @@ import numpy as np
 
 from tankdaq.reduction.propagation import total
 from tankdaq.reduction.repeatability import repeat_groups
-from tankdaq.reduction.values import Array
+from tankdaq.reduction.values import Array, positive
 
 REACH = 0.05  # how far past the top speed a curve is carried
 _MOST_SPEEDS = 15
@@ -30,7 +30,8 @@ def round_speeds(lowest_m_s: float, highest_m_s: float) -> Array:
 def fair(speed_m_s: Array, values: Array, at_m_s: Array) -> Array:
     """A shape-preserving cubic (Fritsch and Carlson) through the points, read at other speeds.
 
-    Points within 2 % in speed are averaged first: a curve through each would zigzag.
+    It is drawn in logarithms, where a drag curve is nearly straight. Points within 2 % in speed are
+    averaged first: a curve through each would zigzag. Past the top it follows its last chord.
     """
     from scipy.interpolate import PchipInterpolator
 
@@ -38,5 +39,9 @@ def fair(speed_m_s: Array, values: Array, at_m_s: Array) -> Array:
     size = np.bincount(group)
     if len(size) < 2:
         raise ValueError("Fairing needs points at two or more speeds.")
-    speeds, means = (total(group, each, len(size)) / size for each in (speed_m_s, values))
-    return np.asarray(PchipInterpolator(speeds, means)(at_m_s))
+    logs = np.log(positive(speed_m_s, "Each speed")), np.log(positive(values, "Each value"))
+    speeds, means = (total(group, each, len(size)) / size for each in logs)
+    at = np.log(at_m_s)
+    inside = np.minimum(at, speeds[-1])
+    last_slope = (means[-1] - means[-2]) / (speeds[-1] - speeds[-2])
+    return np.asarray(np.exp(PchipInterpolator(speeds, means)(inside) + last_slope * (at - inside)))

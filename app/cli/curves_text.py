@@ -25,9 +25,9 @@ def print_curves(results: Results) -> None:
         return
     say("\nFaired at round speeds:")
     print_table(("test", "V m/s", "Rf N", "Rn", "Cf×1000", ""), rows, ["test"])
-    say("\nCritical speed:")
-    for found in critical_speeds(results):
-        say(f"  test {found.test}: {found.text}")
+    say()
+    knees = [(found.test, found.text) for found in critical_speeds(results)]
+    print_table(("test", "critical speed"), knees, ("test", "critical speed"))
 
 
 def _print_edge_free(found: EdgeFree) -> None:

@@ -122,8 +122,9 @@ class InputFlags:
         if self.calibration or self.tare:
             from tankdaq.app.analysis.earlier import load_calibration, load_tare
 
-            loaded["calibration"] = load_calibration(self.calibration) if self.calibration else None
-            loaded["tare"] = load_tare(self.tare) if self.tare else None
+            rig = loaded.get("rig")
+            loaded["calibration"] = self.calibration and load_calibration(self.calibration, rig)
+            loaded["tare"] = self.tare and load_tare(self.tare, rig)
         return loaded
 
     def check_output(self, flag: str, out: Path | None, files: Sequence[Path]) -> None:

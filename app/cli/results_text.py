@@ -86,7 +86,9 @@ def _print_fit(fit: "Fit") -> None:
     say(f"  Cf×1000 = {middle} at mid-range, Rn {format_rn(fit.rn_mid)}")
     if fit.budget:
         terms = sorted(fit.budget.items(), key=lambda item: -item[1])
-        shares = ", ".join(f"{term} {100 * u / fit.cf_mid:.2f}" for term, u in terms)
+        shares = ", ".join(
+            f"{term} {100 * u / fit.cf_mid:.2f}" for term, u in terms if u >= 5e-5 * fit.cf_mid
+        )
         say(f"  {fit.budget_text}\n  Standard uncertainties there, in %: {shares}")
     say()
     rows = [

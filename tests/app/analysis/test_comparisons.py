@@ -77,7 +77,7 @@ def test_fairing_averages_repeats_and_stays_in_range():
     points = [on_line(v, factor) for v in SPEEDS for factor in (0.99, 1.01)]
     table = faired_table(results_of([*points, on_line(0.6, 2, rejected=True)]))
     assert [point.speed_m_s for point in table] == [0.3, 0.4, 0.5, 0.6, 0.7, 0.8]
-    assert [point.cf for point in table] == pytest.approx([true_cf(p.rn) for p in table], rel=5e-3)
+    assert [point.cf for point in table] == pytest.approx([true_cf(p.rn) for p in table], rel=5e-4)
     assert faired_table(results_of([on_line(0.5)])) == []
 
 
