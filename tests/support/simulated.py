@@ -1,0 +1,65 @@
+"""Whole simulated tests in virtual time."""
+
+from contextlib import contextmanager
+from dataclasses import replace
+
+from tankdaq.app.acquisition.orders import Order
+from tankdaq.app.acquisition.recorder import Setup
+from tankdaq.app.acquisition.simulated_run import SimulatedRun
+from tankdaq.sim.bench import Bench
+from tankdaq.sim.scenario import kagoshima
+
+FRAME, PLATE, ZERO = Order("mount", mounted="frame"), Order("mount", mounted="plate"), Order("zero")
+
+
+def weights(*grams):
+    return [Order("weight", each) for each in grams]
+
+
+def flows(kind, *rpm):
+    return [Order(kind, each) for each in rpm]
+
+
+def bench_of(test=1, seed=0, balance="and", meter="nmea", **changes):
+    return Bench(replace(kagoshima(test), **changes), seed, balance, meter)
+
+
+@contextmanager
+def simulated(out, bench=None, edit=lambda text: text, keep=False, **setup):
+    """The run file is written only with `keep`."""
+    bench = bench or bench_of()
+    run = SimulatedRun(bench, out, Setup(edit(bench.rig_text()), out, **setup))
+    try:
+        yield run
+    finally:
+        run.close() if keep else run.discard()
+
+
+def do(run, *orders):
+    for order in orders:
+        run.do(order)
+    return run.session.standing
+
+
+def whole_plan(run):
+    while not run.finished:
+        run.do()
+    return run.session.standing
+
+
+def without_carrying_out(run, order):
+    """Measure a step with the tank as it stands, as an operator who has made a mistake."""
+    run.session.begin(order)
+    while run.session.busy:
+        run.advance()
+    return run.session.standing
+
+
+def errors_pct(run, from_rpm=300):
+    points = run.session.standing.results.points
+    true_cf = run.bench.tank.true_cf
+    return [100 * (p.cf / true_cf(p.rn) - 1) for p in points if p.rpm >= from_rpm]
+
+
+def said(standing, step=None):
+    return " ".join(m.text for m in standing.messages if step is None or m.step == step)
