@@ -92,7 +92,7 @@ def fit_curve(loads: ArrayLike, readings: ArrayLike, degree: int = 1) -> Curve:
     if distinct == 2:
         degree = 1
         caveats.append("Two different loads give a straight line, and cannot show non-linearity.")
-    influence = influence_of(polyvander(x, degree))
+    influence = influence_of(np.asarray(polyvander(x, degree), dtype=np.float64))
     coefficients = influence @ (y - y[0])
     coefficients[0] += y[0]
     residuals = y - polyval(x, coefficients)

@@ -17,5 +17,5 @@ def influence_of(design: Floats) -> Floats:
 
 def root_of(spread: Floats) -> Floats:
     """A square L with L·Lᵀ = spread·spreadᵀ; each column is the effect of one independent error."""
-    root = np.linalg.qr(spread.T, mode="r").T
+    root = np.linalg.qr(spread.T).R.T
     return np.asarray(root, dtype=np.float64)

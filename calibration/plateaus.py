@@ -71,8 +71,11 @@ class _Track:
         allowed = max(self.tolerance, 8 * float(self.noise[start:end].mean()))
         return values.std() <= allowed and not drifts(values, self.tolerance)
 
-    def is_level(self, first: _Span, second: _Span) -> bool:
-        """Whether two stretches, and what lies between them, are one plateau."""
+    def is_level(self, first: _Span, second: _Span, freely: bool) -> bool:
+        """Whether two stretches, and what lies between them, are one plateau.
+
+        Joining `freely` would climb a ramp piece by piece, so it waits until ramps are gone.
+        """
         # Only its end is compared, so that a long plateau costs no more than a short one.
         start = max(first[0], first[1] - _LONGEST_COMPARED)
         a, b = self.bins[start : first[1]], self.bins[slice(*second)]
@@ -80,12 +83,15 @@ class _Track:
         between = np.abs(self.bins[first[1] : second[0]] - a.mean()).max(initial=0)
         if step > max(3 * noisier, self.tolerance) or between > max(6 * noisier, self.tolerance):
             return False
-        return step <= max(1.5 * quieter, self.tolerance / 2) or self.is_flat(start, second[1])
+        alike = 2.5 * noisier if freely else 1.5 * quieter
+        return step <= max(alike, self.tolerance / 2) or self.is_flat(start, second[1])
 
     def is_on_ramp(self, start: int, end: int) -> bool:
         """Whether the stretch only carries on the slope of its surroundings."""
         reach = max(end - start, 3 * _BINS_IN_SHORTEST)
-        around = self.bins[max(start - reach, 0) : end + reach]
+        # At an end of the record, look twice as far the other way.
+        first = max(min(start - reach, self.bins.size - (end - start) - 2 * reach), 0)
+        around = self.bins[first : first + (end - start) + 2 * reach]
         rise = change_over(around)
         if around.size < 1.5 * (end - start) or abs(rise) <= self.tolerance:
             return False
@@ -122,11 +128,10 @@ def _lead_in(values: Floats, tolerance: float) -> int:
     offset = values[: values.size // 2] - settled.mean()
     if offset.size < _FEWEST_BINS:
         return 0
-    cut = transient_length(values, tolerance / 50)
     if abs(offset[:2].mean()) > max(2 * settled.std(), tolerance / 10):
         arrived = np.flatnonzero(offset * np.sign(offset[:2].sum()) <= tolerance / 50)
-        return max(cut, int(arrived[0]) if arrived.size else offset.size)
-    return cut
+        return int(arrived[0]) if arrived.size else offset.size
+    return transient_length(values, tolerance / 50)
 
 
 def _trimmed(tracks: Sequence[_Track], start: int, end: int) -> _Span:
@@ -135,7 +140,7 @@ def _trimmed(tracks: Sequence[_Track], start: int, end: int) -> _Span:
         start += head
         tail = max(_lead_in(track.bins[start:end][::-1], track.tolerance) for track in tracks)
         end -= tail
-        if 8 * (head + tail) < end - start:
+        if head == tail == 0:
             break
     return start, end
 
@@ -159,13 +164,15 @@ def _flat_parts(tracks: Sequence[_Track], span: _Span) -> Iterator[_Span]:
             pending += [(start, cut), (cut, end)]
 
 
-def _joined(tracks: Sequence[_Track], spans: list[_Span], pauses: NDArray[np.intp]) -> list[_Span]:
+def _joined(
+    tracks: Sequence[_Track], spans: list[_Span], pauses: NDArray[np.intp], freely: bool
+) -> list[_Span]:
     joined: list[_Span] = []
     for span in spans:
         while (
             joined
             and pauses[joined[-1][0]] == pauses[span[0]]
-            and all(track.is_level(joined[-1], span) for track in tracks)
+            and all(track.is_level(joined[-1], span, freely) for track in tracks)
         ):
             span = joined.pop()[0], span[1]
         joined.append(span)
@@ -223,14 +230,15 @@ def find_plateaus(
     pieces = sorted(part for a, b in edges.tolist() for part in _flat_parts(tracks, (a, b)))
     fewest = max(_FEWEST_BINS, math.ceil(shortest_s / (size * interval_s) - 0.01))
     whole = set(pieces)
-    joined = _joined(tracks, pieces, np.cumsum(paused))
+    pauses = np.cumsum(paused)
+    joined = _joined(tracks, pieces, pauses, freely=False)
     spans = [
         (start, end)
         for start, end in (span if span in whole else _trimmed(tracks, *span) for span in joined)
         if end - start >= fewest and not tracks[0].is_on_ramp(start, end)
     ]
+    spans = [span for at, span in enumerate(spans) if not _is_approach(tracks[0], spans, at)]
     return [
         slice(start * size, end * size)
-        for at, (start, end) in enumerate(spans)
-        if not _is_approach(tracks[0], spans, at)
+        for start, end in _joined(tracks, spans, pauses, freely=True)
     ]

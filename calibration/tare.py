@@ -102,11 +102,9 @@ def _fit(
     spare = speeds.size - terms
     ratio = float(np.sum((residuals / sigma) ** 2)) / spare if spare else 0.0
     dof: float = spare
-    if u_n is not None:
-        # Points that scatter more than they claim widen the curve (Welch-Satterthwaite).
-        ratio = max(ratio, 1.0)
-        doubt = 1 / (u_dof * speeds.size) + (ratio - 1) ** 2 / max(spare, 1)
-        dof = ratio**2 / doubt if doubt else math.inf
+    # Points that scatter more than they claim are taken at their scatter.
+    if u_n is not None and ratio <= 1:
+        ratio, dof = 1.0, u_dof * speeds.size
     root = root_of(influence * sigma * math.sqrt(ratio))
     see_n = math.sqrt(residuals @ residuals / spare) if spare else 0.0
     return TareCurve(speeds, forces, coefficients, root, influence, see_n, dof, rho)
@@ -120,11 +118,11 @@ def fit_tare(
     u_dof: float = math.inf,
     density_kg_m3: float | None = None,
 ) -> TareCurve:
-    """Fit c·V², and add b·V if three or more speeds show that it is needed.
+    """Fit c·V², and add b·V if there are three or more distinct speeds.
 
     `u_n` are the points' independent standard uncertainties, each on `u_dof` degrees of freedom.
-    With them, b is kept if it exceeds its standard uncertainty, since leaving out a real term
-    would bias the tare unseen. Without them the fit is ordinary, and b must be significant at
+    With them b is always kept, since leaving out a small but real term would bias the tare
+    unseen. Without them the fit is ordinary, and b must be significant at
     95 % and halve the standard error of estimate.
     """
     speeds, forces = paired(speeds_m_s, forces_n, ("tare speeds", "tare forces"))
@@ -145,7 +143,7 @@ def fit_tare(
     both = _fit(speeds, forces, 2, u, u_dof, density_kg_m3)
     if u is None and both.see_n > square.see_n / 2:
         return square
-    factor = student_t95(both.dof) if u is None else 1.0
+    factor = student_t95(both.dof) if u is None else 0.0
     rounding = 1e-9 * np.abs(forces).max() / moving[-1]
     needed = abs(both.coefficients[1]) > max(factor * math.sqrt(both.covariance[1, 1]), rounding)
     return both if needed else square

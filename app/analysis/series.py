@@ -1,6 +1,6 @@
 """A logger's time series, measured: steady stretches become points, those at rest zeros."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -100,6 +100,14 @@ class _Zeros:
         self._times_s = np.array([(rest.start_s + rest.end_s) / 2 for rest in rests])
         self._forces_n = np.array([rest.force.value for rest in rests])
 
+    def levelled(self, window: _Window) -> _Window:
+        """Take the zero's known drift out of the force, which leaves its mean as it is."""
+        if len(self._rests) < 2:
+            return window
+        start_n, end_n = np.interp([window.start_s, window.end_s], self._times_s, self._forces_n)
+        drift_n = (end_n - start_n) * np.linspace(-0.5, 0.5, window.force_n.size)
+        return replace(window, force_n=window.force_n - drift_n)
+
     def under(self, window: _Window) -> tuple[float, list[Error]]:
         if not self._rests:
             return 0.0, []
@@ -160,10 +168,11 @@ def measure_series(
         if abs(speed) <= rest_m_s
     )
     zeros = _Zeros(rests, name)
-    stretches = []
+    stretches: list[Stretch] = []
     for window, speed in zip(windows, means_m_s, strict=True):
         if abs(speed) <= rest_m_s:
             continue
+        window = zeros.levelled(window)
         zero_n, zero_errors = zeros.under(window)
         net_n = float(window.force_n.mean()) - zero_n
         found = {
