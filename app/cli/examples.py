@@ -31,7 +31,7 @@ def _copy(content: bytes, target: Path) -> bool:
 
 def command(
     folder: Annotated[
-        Path | None, typer.Argument(metavar="[FOLDER]", help="Where to copy them.")
+        Path | None, typer.Argument(metavar="FOLDER", help="Where to copy them.")
     ] = None,
     json: JsonFlag = False,
 ) -> None:

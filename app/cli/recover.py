@@ -38,7 +38,7 @@ def command(
     paths: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="[RUN]...", help="Runs, their journals, or folders. Default: this folder."
+            metavar="RUN", help="Runs, their journals, or folders. Default: this folder."
         ),
     ] = None,
     out: Annotated[
