@@ -1,0 +1,168 @@
+"""Long work on a thread of its own, with progress, a way to cancel, and errors in words."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QDialog, QMessageBox, QProgressBar, QPushButton, QVBoxLayout, QWidget
+
+from tankdaq.app.errors import FaultError
+from tankdaq.app.gui.labels import message_box, plain_label
+
+Result = TypeVar("Result")
+Progress = Callable[[float], None]
+
+_DIALOG_AFTER_S = 0.4
+_POLL_MS = 20
+_BAR_STEPS = 1000
+
+_log = logging.getLogger(__name__)
+
+
+class Cancelled(BaseException):
+    """Raised by `progress`. Like Ctrl-C, it passes through the work's `except Exception`."""
+
+
+def sentence_of(error: BaseException) -> str:
+    if isinstance(error, ValueError | FaultError):
+        return str(error)
+    if isinstance(error, OSError):
+        where = f"{error.filename}: " if error.filename else ""
+        return f"{where}{error.strerror or error}."
+    _log.error("Unexpected error", exc_info=error)
+    return f"Something unexpected went wrong: {error!r}."
+
+
+def show_error(parent: QWidget | None, text: str) -> QMessageBox:
+    """Returns at once."""
+    box = message_box(parent, "tankdaq", text)
+    box.open()
+    return box
+
+
+class _ProgressDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, cancel: Callable[[], None] | None) -> None:
+        super().__init__(parent)
+        self._cancel = cancel
+        self.setWindowTitle("tankdaq")
+        self.setWindowModality(Qt.WindowModality.WindowModal)
+        self.setMinimumWidth(380)
+        self.bar = QProgressBar(textVisible=False, maximum=0)
+        layout = QVBoxLayout(self)
+        layout.addWidget(plain_label(title, wrap=True))
+        layout.addWidget(self.bar)
+        if cancel:
+            button = QPushButton("Cancel")
+            button.clicked.connect(self.reject)
+            layout.addWidget(button, alignment=Qt.AlignmentFlag.AlignRight)
+
+    def reject(self) -> None:
+        if self._cancel:
+            self._cancel()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()
+        self.reject()
+
+
+class Task(QObject):
+    """The worker only sets attributes; a timer in the GUI thread reads them."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        work: Callable[[Progress], Any],
+        on_done: Callable[[Any], object],
+        on_error: Callable[[str], object] | None,
+        cancellable: bool,
+    ) -> None:
+        super().__init__(parent)
+        self.running = True
+        self._owner, self._title, self._cancellable = parent, title, cancellable
+        self._on_done, self._on_error = on_done, on_error
+        self._cancelled = threading.Event()
+        self._fraction: float | None = None
+        self._result: Any = None
+        self._failure: str | None = None
+        self._dialog: _ProgressDialog | None = None
+        self._started_s = time.monotonic()
+        # Work that must not be cancelled also outlives the window.
+        self._thread = threading.Thread(target=self._run, args=(work,), daemon=cancellable)
+        self._timer = QTimer(self, interval=_POLL_MS)
+        self._timer.timeout.connect(self._poll)
+        self._thread.start()
+        self._timer.start()
+
+    def cancel(self) -> None:
+        """Neither callback follows. The work stops when it next reports its progress."""
+        if self.running and self._cancellable:
+            self._cancelled.set()
+            self.running = False
+            self._drop_dialog()
+
+    def _progress(self, fraction: float) -> None:
+        if self._cancelled.is_set():
+            raise Cancelled
+        self._fraction = fraction
+
+    def _run(self, work: Callable[[Progress], Any]) -> None:
+        try:
+            self._result = work(self._progress)
+        except Cancelled:
+            pass
+        except Exception as error:
+            self._failure = sentence_of(error)
+
+    def _poll(self) -> None:
+        if not self._thread.is_alive():
+            self._finish()
+        elif self.running and time.monotonic() - self._started_s > _DIALOG_AFTER_S:
+            if self._dialog is None:
+                cancel = self.cancel if self._cancellable else None
+                self._dialog = _ProgressDialog(self._owner, self._title, cancel)
+                self._dialog.show()
+            if self._fraction is not None:
+                self._dialog.bar.setMaximum(_BAR_STEPS)
+                self._dialog.bar.setValue(round(_BAR_STEPS * self._fraction))
+
+    def _drop_dialog(self) -> None:
+        if self._dialog is not None:
+            self._dialog.hide()
+            self._dialog.deleteLater()
+            self._dialog = None
+
+    def _finish(self) -> None:
+        self._timer.stop()
+        self._drop_dialog()
+        self.deleteLater()
+        self.running = False
+        if self._cancelled.is_set():
+            return
+        if self._failure is None:
+            self._on_done(self._result)
+        elif self._on_error:
+            self._on_error(self._failure)
+        else:
+            show_error(self._owner, self._failure)
+
+
+def run_task(
+    parent: QWidget,
+    title: str,
+    work: Callable[[Progress], Result],
+    on_done: Callable[[Result], object],
+    *,
+    on_error: Callable[[str], object] | None = None,
+    cancellable: bool = True,
+) -> Task:
+    """Call `work(progress)` on a thread, where it must touch no widget, and return at once.
+
+    `progress` takes the fraction done. The callbacks run in the GUI thread; `on_error` gets a
+    sentence, and without it that sentence is shown in a box.
+    """
+    return Task(parent, title, work, on_done, on_error, cancellable)
