@@ -87,7 +87,7 @@ class LineFit:
 
     @property
     def formula(self) -> str:
-        return f"Cf = {self.a:.5g}/(log₁₀Rn − 2)^{self.n:.4g}"
+        return f"Cf = {self.a:.5g}/(log10 Rn - 2)^{self.n:.4g}"
 
     def cf(self, rn: Values) -> Values:
         return cast(Values, unwrap(np.exp(math.log(self.a) - self.n * abscissa(rn))))

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from tankdaq.app.analysis.results import Point, Results, surface_key
+from tankdaq.app.analysis.results import Point, Results, same_size, surface_key
 from tankdaq.reduction.fit import LineFit, fit_points
 from tankdaq.reduction.propagation import half_width
 from tankdaq.reduction.water import density_kg_m3
@@ -94,9 +94,9 @@ def _differences(one: _Curve, other: _Curve) -> list[str]:
     words = []
     if surface_key(a.surface) != surface_key(b.surface):
         words.append(f"{a.surface} against {b.surface}")
-    if a.draft_m and b.draft_m and a.draft_m != b.draft_m:
+    if a.draft_m and b.draft_m and not same_size(a.draft_m, b.draft_m):
         words.append("wide against narrow" if a.draft_m > b.draft_m else "narrow against wide")
-    if a.length_m and b.length_m and a.length_m != b.length_m:
+    if a.length_m and b.length_m and not same_size(a.length_m, b.length_m):
         words.append("long against short" if a.length_m > b.length_m else "short against long")
     warmer_c = one.temperature_c - other.temperature_c
     if not words and abs(warmer_c) > _SAME_TEMPERATURE_C:
@@ -166,10 +166,11 @@ def _edge_free(results: Results, curves: Sequence[_Curve]) -> EdgeFree | None:
 def edge_free(results: Results) -> list[EdgeFree]:
     """One for each surface and length that was tested at two or more drafts."""
     plates: dict[tuple[str, float], dict[float, list[int]]] = {}
-    for index, point in enumerate(results.points):
+    for indices in results.tests().values():
+        point = results.points[indices[0]]
         if point.length_m and point.draft_m:
             by_draft = plates.setdefault((surface_key(point.surface), point.length_m), {})
-            by_draft.setdefault(point.draft_m, []).append(index)
+            by_draft.setdefault(point.draft_m, []).extend(indices)
     groups = [
         [curve for indices in by_draft.values() if (curve := _curve(results, "", indices))]
         for by_draft in plates.values()

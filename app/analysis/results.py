@@ -3,6 +3,7 @@
 Each `u95` is the half-width of a 95 % interval, and None where it is unknown.
 """
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -140,13 +141,15 @@ class Results:
 
         A test is one plate in one file. Its label is its name, with more only where names clash.
         """
-        groups: dict[tuple[str, int, str, float | None, float | None], list[int]] = {}
-        for index, p in enumerate(self.points):
-            key = (p.test, id(p.dataset), surface_key(p.surface), p.length_m, p.draft_m)
-            groups.setdefault(key, []).append(index)
+        groups: dict[tuple[str, int, str], list[list[int]]] = {}
         namesakes: dict[str, list[list[int]]] = {}
-        for (name, *_), indices in groups.items():
-            namesakes.setdefault(name, []).append(indices)
+        for index, p in enumerate(self.points):
+            plates = groups.setdefault((p.test, id(p.dataset), surface_key(p.surface)), [])
+            found = next((each for each in plates if same_plate(p, self.points[each[0]])), [])
+            if not found:
+                plates.append(found)
+                namesakes.setdefault(p.test, []).append(found)
+            found.append(index)
         labelled = {}
         for name, clashing in namesakes.items():
             firsts = [self.points[indices[0]] for indices in clashing]
@@ -166,6 +169,15 @@ def _labels(name: str, firsts: list[Point]) -> list[str]:
         if len(set(details)) == len(firsts):
             return [f"{name} ({detail})" for detail in details]
     return [f"{name} ({number})" for number in range(1, len(firsts) + 1)]
+
+
+def same_size(one_m: float | None, other_m: float | None) -> bool:
+    """Within 5 %, since a draft may be measured anew for each point."""
+    return not (one_m and other_m) or math.isclose(one_m, other_m, rel_tol=0.05)
+
+
+def same_plate(one: Point, other: Point) -> bool:
+    return same_size(one.length_m, other.length_m) and same_size(one.draft_m, other.draft_m)
 
 
 def surface_key(surface: str) -> str:

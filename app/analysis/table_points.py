@@ -17,6 +17,7 @@ from tankdaq.reduction.propagation import NORMAL_95
 from tankdaq.reduction.values import Array
 
 MAX_POINTS = 100_000
+MAX_SURFACES = 200
 _DISAGREEMENT = 0.01
 
 
@@ -30,6 +31,11 @@ def rows_of(table: Table, plate: TablePlate, force_n: Array | None = None) -> li
         raise InputError(
             f"{table.name} has over {MAX_POINTS:,} points. If it is a logger's series, name its "
             "time column with --column time=NAME."
+        )
+    if table.has("surface") and len(set(table.texts("surface"))) > MAX_SURFACES:
+        raise InputError(
+            f"{table.name} names over {MAX_SURFACES} surfaces, each of which would get a fit; "
+            "choose another column with --column surface=NAME, or none."
         )
     forces = _column(table, "force") if force_n is None else force_n
     numbers = [listed(forces), *(listed(_column(table, role)) for role in ("speed", "rn", "cf"))]

@@ -113,3 +113,10 @@ def test_the_next_rpm_is_at_the_end_that_lacks_points():
     assert suggest_rpm(low, (100, 200, 300, 400, 500)).rpm == 500
     assert suggest_rpm(results_of([])) is None
     assert suggest_rpm(results_of(map(on_line, SPEEDS))) is None
+
+
+def test_a_draft_measured_for_each_point_does_not_split_a_test():
+    wide = [on_line(v, draft=0.24 + 0.001 * k) for k, v in enumerate(SPEEDS)]
+    results = results_of([*wide, *(on_line(v, draft=0.09) for v in SPEEDS)])
+    assert list(results.tests().values()) == [[0, 1, 2, 3, 4], [5, 6, 7, 8, 9]]
+    assert {found.kind for found in compare_tests(results)} == {"wide against narrow"}

@@ -99,7 +99,7 @@ def test_the_kyushu_misprints_are_flagged_and_kept(cli, examples):
 def test_the_text_has_columns_formula_distances_and_the_warning(cli, paper):
     done = cli("reduce", paper, "--faired", "--compare", "--trip-wire", "100mm")
     assert done.status == 0
-    for words in ("Rf (gf)", "/(log₁₀Rn − 2)^", "schoenherr", "uncorrected", "trip wire"):
+    for words in ("Rf (gf)", "/(log10 Rn - 2)^", "schoenherr", "uncorrected", "trip wire"):
         assert words in done.out
     for words in ("not resolved", "rough against smooth", "wide against narrow", "without its"):
         assert words in done.out

@@ -1,5 +1,6 @@
 import hashlib
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -10,10 +11,13 @@ from tankdaq.app.analysis.results_json import results_json
 from tankdaq.sim.bench import Bench
 from tankdaq.sim.scenario import kagoshima
 
+CRITICAL_RN = 3.5e5
+
 
 @pytest.fixture(scope="module")
 def recorded(tmp_path_factory):
-    run = SimulatedRun(Bench(kagoshima(1), 0), tmp_path_factory.mktemp("runs") / "run.h5")
+    bench = Bench(replace(kagoshima(1), critical_rn=CRITICAL_RN), 0)
+    run = SimulatedRun(bench, tmp_path_factory.mktemp("runs") / "run.h5")
     while not run.finished:
         run.do()
     path = run.close()
@@ -45,6 +49,11 @@ def test_a_runs_own_tare_given_as_a_file_changes_nothing(cli, recorded):
     path, live = recorded
     found = cli("reduce", path, "--tare", path, "--json").json
     assert values(found, "cf") == pytest.approx(values(live, "cf"), rel=1e-9)
+
+
+def test_the_simulators_transition_is_found(cli, recorded):
+    (knee,) = cli("reduce", recorded[0], "--faired", "--json").json["critical_speeds"]
+    assert knee["low_m_s"] < CRITICAL_RN * 9.9854e-7 < knee["high_m_s"] < 1.2 * knee["low_m_s"]
 
 
 def test_a_run_and_a_table_reduce_together(cli, recorded, examples):
