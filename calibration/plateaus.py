@@ -230,7 +230,7 @@ def find_plateaus(
     pieces = sorted(part for a, b in edges.tolist() for part in _flat_parts(tracks, (a, b)))
     fewest = max(_FEWEST_BINS, math.ceil(shortest_s / (size * interval_s) - 0.01))
     whole = set(pieces)
-    pauses = np.cumsum(paused)
+    pauses = np.cumsum(paused.astype(np.intp))
     joined = _joined(tracks, pieces, pauses, freely=False)
     spans = [
         (start, end)

@@ -9,9 +9,10 @@ import numpy as np
 
 from tankdaq.app.analysis.calibration_files import StepFile, join_steps, read_steps
 from tankdaq.app.analysis.calibration_steps import CalibrationStep
+from tankdaq.app.analysis.run_remarks import explain
 from tankdaq.app.analysis.step_means import StepMeans
 from tankdaq.app.analysis.weight_sets import WeightSet, limits_of, load_n
-from tankdaq.app.errors import InputError
+from tankdaq.app.errors import FaultError, InputError
 from tankdaq.app.rig.model import Balance, Rig
 from tankdaq.app.storage.opening import is_run, open_run
 from tankdaq.app.units import GRAM_FORCE_N, Unit, find_unit
@@ -55,6 +56,12 @@ class Check:
     verdict: Verdict
     si_per_load: float  # newtons; for a flow meter, m/s
     simulated: bool = False
+    run_steps: tuple[int, ...] = ()
+
+    @property
+    def step_numbers(self) -> Sequence[int]:
+        """A run's own numbers, or else a count from 1."""
+        return self.run_steps or range(1, len(self.file.steps) + 1)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -138,13 +145,17 @@ def check_of_set(
     # The drift is already out of those readings, so only the run knows the zero's return.
     merit = replace(merit_of(curve), zero_return_pct=found.merit.zero_return_pct)
     limits = replace(limits_of(request.rig.balance if request.rig else Balance()), **request.limits)
-    return Check(file, curve, merit, limits, judge(merit, limits), 1.0)
+    return Check(file, curve, merit, limits, judge(merit, limits), 1.0, run_steps=found.steps)
 
 
-def _remark(means: StepMeans, found: WeightSet) -> str:
-    step = means.step
-    fate = "" if step.number in found.steps else ", and left out of the fit"
-    return f"Step {step.number} ({step.nominal:g} g) is flagged {', '.join(means.flags)}{fate}."
+def _remarks(steps: Sequence[StepMeans], fitted: Sequence[int]) -> list[str]:
+    """What the run found wrong with its weights, also those that it left out of the fit."""
+    return [
+        explain(means, flag) + " It is left out of the fit." * (means.step.number not in fitted)
+        for means in steps
+        if means.step.kind == "weight"
+        for flag in means.flags
+    ]
 
 
 def _check_run(path: Path, request: Request) -> list[Check]:
@@ -154,18 +165,16 @@ def _check_run(path: Path, request: Request) -> list[Check]:
         dataset = measure_run(run)
         request = replace(request, rig=request.rig or run.rig)
     own = [found for found in dataset.calibrations if found.steps]
+    if not own and (remarks := _remarks(dataset.steps, ())):
+        raise FaultError(f"{path}: its weights give no calibration. {remarks[0]}")
     if not own:
         raise InputError(f"{path} holds no usable step weights; give a run in which some hung.")
     checks = []
     for at, found in enumerate(own):
         after = own[at - 1].steps[-1] if at else 0
         until = own[at + 1].steps[0] if at + 1 < len(own) else math.inf
-        # A weight that the run left out of the fit is still worth a word.
-        warnings = [
-            _remark(means, found)
-            for means in dataset.steps
-            if means.step.kind == "weight" and means.flags and after < means.step.number < until
-        ]
+        around = [means for means in dataset.steps if after < means.step.number < until]
+        warnings = _remarks(around, found.steps)
         check = check_of_set(found, f"{path.name}, {found.name}", request, warnings)
         checks.append(replace(check, simulated=dataset.simulated))
     return checks

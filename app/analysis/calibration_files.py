@@ -112,6 +112,12 @@ def read_steps(path: Path, columns: Sequence[str] = (), weights: str | None = No
         return _read_log(path, columns, weights)
     table = read_table(path, _with_alias(columns, "load", "force"), ("time", "load", "reading"))
     if table.has("load"):
+        symbol = table.unit("reading").symbol
+        if find_unit(symbol, "speed") and not find_unit(symbol, "force"):
+            raise InputError(
+                f"{table.name} holds force against speed, not a calibration; "
+                "give it to `tankdaq reduce`, as a FILE or with --tare."
+            )
         steps = steps_of_table(table.name, table.raw_numbers("load"), table.raw_numbers("reading"))
         return _step_file(table, "balance", steps, table.unit("load"))
     if table.has("time") and table.has("reading") and len(table) > 100:

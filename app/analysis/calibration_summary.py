@@ -54,7 +54,7 @@ def step_rows(check: Check) -> tuple[list[str], list[list[str]]]:
     residuals = check.curve.residuals
     rows = [
         [
-            str(at + 1),
+            str(check.step_numbers[at]),
             *([f"{step.start_s:.1f}", f"{step.end_s:.1f}"] if timed else []),
             f"{step.load:.7g}",
             "down" if falling[at] else "up",
@@ -97,11 +97,18 @@ def history_rows(
             f"{change.change_pct:+z.3f}",
             "" if change.u95_pct is None else f"{change.u95_pct:.3f}",
             "unknown" if change.u95_pct is None else "YES" if change.significant else "no",
-            "passed" if check.verdict.passed else "FAILED",
+            verdict_words(check),
         ]
         for check, change in zip(checks, changes, strict=True)
     ]
     return headers, rows
+
+
+def verdict_words(check: Check) -> str:
+    if not check.verdict.passed:
+        return "FAILED"
+    tested = any(getattr(check.merit, key) is not None for key in _MERITS)
+    return "PASSED" if tested else "UNTESTED: too few steps"
 
 
 def meter_lines(check: Check) -> list[str]:
@@ -123,7 +130,12 @@ def check_json(check: Check) -> dict[str, object]:
     curve, file = check.curve, check.file
     falling, residuals = falling_steps(curve.loads), curve.residuals
     steps = [
-        {**asdict(step), "falling": falling[at], "residual": residuals[at]}
+        {
+            "step": check.step_numbers[at],
+            **asdict(step),
+            "falling": falling[at],
+            "residual": residuals[at],
+        }
         for at, step in enumerate(file.steps)
     ]
     return {

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tankdaq.app.cli.input_flags import InputFlags
 from tankdaq.app.cli.output import JsonFlag, inform, print_json, print_table, say, warn
-from tankdaq.app.errors import InputError
+from tankdaq.app.errors import FaultError, InputError
 
 if TYPE_CHECKING:
     from tankdaq.app.analysis.calibration_check import Check, Request
@@ -81,8 +82,7 @@ def command(
         hysteresis_pct=max_hysteresis_pct,
         zero_return_pct=max_zero_return_pct,
     )
-    if plot:
-        _check_plot_name(plot, [*files, *filter(None, (against, rig))])
+    InputFlags(calibration=against, rig=rig).check_output("--plot", plot, files)
     settings = parse_rig(read_rig_text(rig), str(rig), wired=False) if rig else None
     request = Request(column or (), weights, degree, settings, limits)
     found, errors = _check_all(files, request, join, plot)
@@ -108,13 +108,6 @@ def _given_limits(**limits: Limit) -> dict[str, float]:
     return given
 
 
-def _check_plot_name(plot: Path, inputs: Sequence[Path]) -> None:
-    from tankdaq.app.storage.opening import is_run
-
-    if plot.exists() and (is_run(plot) or any(p.exists() and p.samefile(plot) for p in inputs)):
-        raise InputError(f"--plot {plot} would overwrite a run or an input; choose another name.")
-
-
 def _check_all(
     files: Sequence[Path], request: "Request", join: bool, plot: Path | None
 ) -> tuple[list["Check"], list[str]]:
@@ -128,7 +121,9 @@ def _check_all(
     for path in files:
         try:
             checks += check_file(path, request)
-        except ValueError as error:
+        except (ValueError, FaultError) as error:
+            if len(files) == 1 and isinstance(error, FaultError):
+                raise
             errors.append(str(error) if path.name in str(error) else f"{path}: {error}")
             if plot and len(files) == 1 and isinstance(error, StepCountError):
                 from tankdaq.app.report.calibration_figures import draw_staircase
@@ -217,7 +212,7 @@ def _print_text(
     changes: Sequence["GainChange"],
     in_full: bool,
 ) -> None:
-    from tankdaq.app.analysis.calibration_summary import history_rows
+    from tankdaq.app.analysis.calibration_summary import history_rows, verdict_words
 
     if not in_full:
         say(f"Changes of gain are from {(earlier or checks[0]).file.name}.\n")
@@ -233,4 +228,4 @@ def _print_text(
         if in_full and (earlier or check is not checks[0]):
             say(f"Against {(earlier or checks[0]).file.name}: {change.sentence}")
         if in_full:
-            say(("PASSED" if check.verdict.passed else "FAILED") + "\n" * (check is not checks[-1]))
+            say(verdict_words(check) + "\n" * (check is not checks[-1]))

@@ -9,7 +9,12 @@ from matplotlib.figure import Figure
 
 from tankdaq.app.analysis.calibration_check import Check, gain_change
 from tankdaq.app.analysis.calibration_steps import Staircase
-from tankdaq.app.analysis.calibration_summary import formula, load_label, reading_label
+from tankdaq.app.analysis.calibration_summary import (
+    formula,
+    load_label,
+    reading_label,
+    verdict_words,
+)
 from tankdaq.app.palette import SERIES_COLOURS
 from tankdaq.app.report.series_figure import (
     POINT_COLOUR,
@@ -58,8 +63,9 @@ def draw_calibration(figure: Figure, check: Check) -> None:
     fit_axes.set(ylabel=reading_label(check))
     residual_axes.sharex(fit_axes)
     residual_axes.set(xlabel=load_label(check), ylabel="Residual (% of full scale)")
-    verdict = "passed" if check.verdict.passed else "FAILED"
-    panels[0].set_title(f"{check.file.name}{' (simulated)' * check.simulated}: {verdict}")
+    panels[0].set_title(
+        f"{check.file.name}{' (simulated)' * check.simulated}: {verdict_words(check)}"
+    )
 
 
 def _draw_band(axes: Axes, x: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:

@@ -3,6 +3,7 @@ import tomllib
 import numpy as np
 import pytest
 
+from support.simulated import FRAME, ZERO, do, simulated, weights, without_carrying_out
 from tankdaq.app.rig.model import Meter
 
 LOADS = (0, 20, 40, 60, 80, 60, 40, 20, 0)
@@ -159,9 +160,41 @@ def test_many_files_go_by_date_and_a_bad_one_hides_nothing(cli, table, tmp_path)
 
 def test_the_plot_shows_a_name_as_typed_and_spares_the_input(cli, table, tmp_path):
     assert cli("calibrate", table("$x_$.csv"), "--plot", tmp_path / "a.svg").status == 0
-    assert "$x_$.csv: passed" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+    assert "$x_$.csv: PASSED" in (tmp_path / "a.svg").read_text(encoding="utf-8")
     path = table("steps.svg")
-    assert "would overwrite" in cli("calibrate", path, "--plot", path).err
+    assert "one of the inputs" in cli("calibrate", path, "--plot", path).err
+
+
+def test_a_run_is_checked_without_the_weight_that_it_found_wrong(cli, tmp_path):
+    with simulated(tmp_path / "run.h5", keep=True) as run:
+        do(run, FRAME, ZERO, *weights(20, 40))
+        run.bench.tank.hang(100)
+        without_carrying_out(run, *weights(60))
+        do(run, *weights(80), ZERO)
+    outcome = cli("calibrate", tmp_path / "run.h5", "--json")
+    assert (outcome.status, outcome.json["simulated"]) == (0, True)
+    assert [step["step"] for step in outcome.json["steps"]] == [2, 3, 4, 6, 7]
+    assert outcome.json["steps"][1]["load"] == pytest.approx(0.1961036)
+    assert "Step 5 (weight 60 g): This reads like 100 g" in outcome.json["warnings"][0]
+    assert cli("calibrate", tmp_path / "run.h5", "--max-see-pct", 1e-9).status == 1
+
+
+def test_a_run_on_a_jammed_balance_fails(cli, tmp_path):
+    with simulated(tmp_path / "run.h5", keep=True) as run:
+        run.bench.tank.jam()
+        do(run, FRAME, ZERO, *weights(20, 40))
+    outcome = cli("calibrate", tmp_path / "run.h5")
+    assert outcome.status == 1
+    assert "did not move" in outcome.err
+
+
+def test_two_steps_are_not_called_a_pass(cli, write):
+    outcome = cli("calibrate", write("two.csv", "Load (g),Reading", [(0, 1), (20, 21)]))
+    assert outcome.out.endswith("UNTESTED: too few steps\n")
+
+
+def test_a_tare_table_is_not_mistaken_for_a_calibration(cli, examples):
+    assert "with --tare" in cli("calibrate", examples / "frame_tare.csv").err
 
 
 def test_a_flow_meter_gives_the_rigs_keys(cli, write, examples):
