@@ -1,0 +1,30 @@
+"""What no reader of an export, a figure or a report may miss."""
+
+from collections.abc import Iterable
+
+from tankdaq.app.analysis.frame_tare import NO_TARE
+from tankdaq.app.analysis.results import Point, Results
+
+SIMULATED, UNTARED = "SIMULATED", "NO TARE"
+EXPLAINED = {
+    SIMULATED: "These results come from the simulator, not from a tank.",
+    UNTARED: NO_TARE,
+}
+
+
+def marks(simulated: bool, untared: bool) -> list[str]:
+    return [SIMULATED] * simulated + [UNTARED] * untared
+
+
+def marks_of(points: Iterable[Point]) -> list[str]:
+    listed = list(points)
+    return marks(
+        any(point.dataset.simulated for point in listed),
+        any("no_tare" in point.flags for point in listed),
+    )
+
+
+def cautions(results: Results) -> dict[str, str]:
+    """Each mark that applies, with its sentence."""
+    found = marks(results.simulated, UNTARED in marks_of(results.points))
+    return {mark: EXPLAINED[mark] for mark in found}

@@ -1,0 +1,65 @@
+"""Writing an export, a figure or a report: whole or not at all, and never over a run or input."""
+
+import errno
+import hashlib
+import secrets
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, TYPE_CHECKING
+
+from tankdaq.app.errors import FaultError, InputError
+from tankdaq.app.storage.files import remove
+from tankdaq.app.storage.opening import is_run
+
+if TYPE_CHECKING:
+    from tankdaq.app.analysis.measurements import Dataset
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def require_suffix(path: Path, what: str, suffixes: Sequence[str]) -> str:
+    if path.suffix.lower() not in suffixes:
+        *others, last = filter(None, suffixes)
+        raise InputError(f"{path}: {what}'s name must end in {', '.join(others)} or {last}.")
+    return path.suffix.lower()
+
+
+def _check(path: Path, inputs: Sequence["Dataset"]) -> None:
+    if not path.parent.is_dir():
+        raise InputError(f"The folder {path.parent} does not exist; make it, or choose another.")
+    if is_run(path):
+        raise InputError(f"{path} is a run, and is never overwritten; choose another name.")
+    if not path.exists():
+        return
+    if not path.is_file():
+        raise InputError(f"{path} is a folder or a device; choose another name.")
+    # Results know their inputs by name and checksum, not by place.
+    name = path.name.casefold()
+    namesakes = {each.sha256 for each in inputs if Path(each.name).name.casefold().startswith(name)}
+    if namesakes and sha256_of(path) in namesakes:
+        raise InputError(f"{path} is one of the inputs; choose another name.")
+
+
+@contextmanager
+def output_file(path: Path, inputs: Sequence["Dataset"] = ()) -> Iterator[IO[bytes]]:
+    """A file under a temporary name, which becomes `path` when the block ends well."""
+    _check(path, inputs)
+    target = path.resolve()
+    part = target.with_name(f".tankdaq-{secrets.token_hex(6)}.part")
+    try:
+        with part.open("xb") as file:
+            yield file
+        part.replace(target)
+    except OSError as error:
+        if error.errno == errno.ENOSPC:
+            raise FaultError(f"{path} does not fit on the disk; free some space.") from None
+        raise InputError(
+            f"{path} cannot be written ({error.strerror or error}); close it if another program "
+            "has it open, or choose another name."
+        ) from None
+    finally:
+        remove(part)
