@@ -44,6 +44,7 @@ _SPELLINGS: dict[Kind, dict[Unit, str]] = {
         Unit("ft/s", 0.3048): _per_second("ft") + " fps",
         Unit("knots", KNOT_M_S): "knots knot kn kt kts ノット",
         Unit("km/h", 1 / 3.6): "km/h kmh kph",
+        Unit("mph", 0.44704): "mph",
         Unit("m/min", 1 / 60): "m/min",
     },
     "force": {

@@ -27,6 +27,7 @@ _SUMMARY = re.compile(
     r"(?i:totals?|sum|mean|average|avg|median|std|st\.? ?dev"
     r"|summe|gesamt|mittelwert|合計|平均値?):?"
 )
+_GARBLED_NUMBERS = re.compile(r"[+-]?\d[-+\d\s.,;eE]*")
 _ODD_LABEL = re.compile(rf"\n(?!\d) *(?:{COMMENT.pattern}|{_SUMMARY.pattern} *\n)")
 
 
@@ -170,6 +171,9 @@ class Collector:
             return False
         spoilt = sum(bool(cells[index]) for index in self._valued if index < len(cells))
         self._refuse_new_header(line, cells)
+        if _GARBLED_NUMBERS.fullmatch(filled[0]) and not is_moment(filled[0]):
+            self._check_width(line, cells)
+            return True
         spoilt_all = spoilt == len(self._valued) and len(filled) >= min(2, self.layout.width)
         has_others = sum(map(is_value, filled)) >= 2
         if (spoilt_all or has_others) and len(cells) == self.layout.row_width:

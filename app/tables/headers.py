@@ -22,6 +22,7 @@ _POWER = re.compile(
     re.IGNORECASE,
 )
 _CLOCK_FORMAT = re.compile(r"(?i).*(h:mm|mm:ss|yy).*|utc|jst|gmt|local|iso ?8601")
+_FOREIGN_UNIT = re.compile(r"(?i)(.+?)[\s_]+(rpm|hz|oz|pct|ma|mv|volts|counts|cm|mm|ns|\w+/\w+)")
 _TELLING_UNITS = ("n", "mn", "gf", "kgf", "lbf", "newtons", "°c", "°f", "degc", "knots")
 _SIGNAL_UNITS = ("v", "mv", "mv/v", "v/v", "volts", "counts")
 
@@ -47,9 +48,10 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W_]+|[\^%/*]", unicodedata.normalize("NFC", bare)))
 
 
-def _split_power(text: str) -> tuple[str, int]:
+def _split_power(text: str, kind: Kind | None) -> tuple[str, int]:
     match = _POWER.search(text)
-    if match is None:
+    # Beside a quantity with a unit, a bare 101 or 1000 is a channel's number or a cell's range.
+    if match is None or (kind and not re.search(r"(?i)[×*·/x^]|1e|\. ?0", match[0])):
         return text, 0
     digits = match[match.lastindex or 0]
     power = len(digits) if match.lastindex in (4, 5, 6) else int(digits)
@@ -81,6 +83,8 @@ def _split_unit(text: str, kind: Kind | None) -> tuple[str, str]:
             return name, rest
     if kind and find_unit(text, kind) and text.casefold() not in ("f", "k", "h", "n", "c", "m"):
         return text, text
+    if kind and (foreign := _FOREIGN_UNIT.fullmatch(text)):
+        return foreign[1], foreign[2]
     if "," in text:
         name, _, rest = text.rpartition(",")
         return name, rest.strip()
@@ -90,8 +94,8 @@ def _split_unit(text: str, kind: Kind | None) -> tuple[str, str]:
 @lru_cache(maxsize=4096)
 def parse_heading(header: str, unit_below: str, kind: Kind | None) -> Heading:
     """`unit_below` comes from a row of units, or from the file's own record of the channel."""
-    text, power = _split_power(plain(header[:MAX_HEADER_CHARACTERS]))
-    below, power_below = _split_power(plain(unit_below[:MAX_HEADER_CHARACTERS]))
+    text, power = _split_power(plain(header[:MAX_HEADER_CHARACTERS]), kind)
+    below, power_below = _split_power(plain(unit_below[:MAX_HEADER_CHARACTERS]), None)
     below = below.strip("()[]{} ")
     name, unit = _split_unit(text, kind)
     if below.casefold() not in NO_UNIT:

@@ -115,7 +115,7 @@ class Table:
         if kind == "force":
             raise InputError(
                 f"{where} has no unit; give it, as in {flag} (or mN, gf, kgf, lbf), "
-                "or put it in the header."
+                f"or leave the column out with --column {role}=none."
             )
         if role == "time" and (other := _other_time_unit(self._body.numbers[role])):
             raise InputError(

@@ -202,11 +202,11 @@ class TimeColumn:
     def finish(self, lines: Lines) -> Floats:
         clock = np.concatenate(self._clock)
         if self._form and self._form[0]:
-            days = self._elapsed_days(lines)
-            return (clock - clock[0]) + days * float(DAY_S)
-        # A clock that falls by over half its round has passed midnight, or the hour.
-        round_s = self._round_s if clock.max() < self._round_s else DAY_S
-        rounds = np.cumsum(np.diff(clock, prepend=clock[0]) < -round_s / 2)
+            rounds, round_s = self._elapsed_days(lines), DAY_S
+        else:
+            # A clock that falls by over half its round has passed midnight, or the hour.
+            round_s = self._round_s if clock.max() < self._round_s else DAY_S
+            rounds = np.cumsum(np.diff(clock, prepend=clock[0]) < -round_s / 2)
         elapsed: Floats = clock - clock[0] + rounds * float(round_s)
         return elapsed
 

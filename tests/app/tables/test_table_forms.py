@@ -89,6 +89,7 @@ def test_thousands_are_told_from_decimals_by_evidence(tmp_path, text, flags, exp
         (H + "#N/A,1\n" + ROWS, "line 2, column 1"),
         (H + ROWS + "n/a,n/a\n", "line 4, column 1"),
         (H + ROWS + "0.9", "line 4 has 1 cells where the header has 2"),
+        (H + ROWS + "0.9 3.5\n" + ROWS, "line 4 has 1 cells"),
         (H + "0,5,1,25\n", "line 2 has 4 cells where the header has 2"),
         ("V,Rf (N),rpm\n1,2,3\n2,3\n4,5,6\n", "line 3 has 2 cells"),
         ("V,Rf (N),rpm\n1,2,3,\n2,3,\n4,5,6,\n", "line 3 has 3 cells"),

@@ -14,11 +14,12 @@ HEADERS = {
         "|Speed in m/s|Carriage speed (mean) [m/s]|Speed sensor 2 (m/s)|speed_mps",
         0.02: "Velocity [cm/s]|流速cm/s",
         2 * constants.foot: "V (ft/s)",
+        2 * constants.mph: "speed_mph",
         2 * constants.knot: "Speed (knots)|speed_kn",
     },
     "force": {
         2: "Drag, N|force_n|mean_force_newtons|Rf/N|F [N]|Load (N)|Total drag (N)|Drag force N"
-        "|ForceN|R_f (N)|tare (N)",
+        "|ForceN|R_f (N)|CH101 Drag (N)|tare (N)",
         0.002: "Drag (mN)|FORCE (MN)",
         2 * GF: "Rf (gf)|抵抗 (g)|grams|RF (GR)|平均抵抗[gf]|Weight (g)",
         2 * constants.kgf: "Resistance (kg)|R (kgf)",
@@ -122,6 +123,7 @@ def test_exported_samples_read_back(tmp_path):
         ("V,Rf (oz)", "'oz' is not a unit of force"),
         ("V,Rf (MN)", "meganewtons or millinewtons"),
         ("Speed (rpm),Rf (N)", "--column speed=none"),
+        ("speed_hz,Rf (N)", "'hz' is not a unit of speed"),
         ("V,Rf×10³ (N)", "could multiply or divide"),
         ("V,T", "the time or the temperature or the draft"),
         ("Rn,Cf (%)", "not a power of ten"),
