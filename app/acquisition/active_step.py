@@ -26,7 +26,7 @@ _FEWEST_BINS = 2
 class ActiveStep:
     """`blank` is the step as far as it is known at its beginning."""
 
-    def __init__(self, blank: Step, gauge: Gauge) -> None:
+    def __init__(self, blank: Step, gauge: Gauge, *, after_flow: bool = False) -> None:
         self.blank = blank
         self._gauge = gauge
         self._procedure = procedure = gauge.context.rig.procedure
@@ -35,7 +35,10 @@ class ActiveStep:
         self._origin_s = blank.began_s  # where the timer starts
         self._accepted = False
         self._flags: tuple[str, ...] = ()
-        coasts = blank.kind == "zero" and gauge.context.rig.meter.pitot is None
+        meter = gauge.context.rig.meter
+        # A pitot tube's own zero is unknown, and an impeller stops long before its water.
+        self._blind = meter.pitot is not None or meter.rpm_table is not None
+        coasts = blank.kind == "zero" and (not self._blind or (after_flow and bool(self._watched)))
         self.activity = Activity(
             Order.of(blank), blank.began_s, "coasting" if coasts else "settling"
         )
@@ -91,6 +94,8 @@ class ActiveStep:
         return timer.update(window.end_s - self._origin_s, signals).u95_over_target
 
     def _coasts(self, traces: Mapping[str, Trace], complete_s: float) -> bool:
+        if self._blind:
+            return complete_s - self.blank.began_s < self._procedure.max_s
         recent = traces.get("speed", Trace.joined(()))
         _, readings = recent.between(complete_s - _REST_WINDOW_S, complete_s).valid()
         typed = "speed" in self.blank.typed

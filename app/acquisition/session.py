@@ -19,6 +19,7 @@ from tankdaq.app.acquisition.stream import ChunkSink
 from tankdaq.app.acquisition.typed_values import TypedValues
 from tankdaq.app.acquisition.view import Activity, View
 from tankdaq.app.analysis.run_context import RunContext
+from tankdaq.app.analysis.run_measurements import PlateMemo
 from tankdaq.app.analysis.step_means import StepMeans, span_of, summarise
 from tankdaq.app.errors import FaultError, InputError
 from tankdaq.app.records import Event, EventKind, Step
@@ -57,6 +58,7 @@ class Session:
         self.typed = TypedValues(context.rig)
         self._journal, self._clock = journal, clock
         self._summaries, self._events = list(summaries), list(events)
+        self._memo = PlateMemo()
         self.standing = standing_of(context, summaries, events)
         self._intake = Intake(context.rig, journal, clock)
         self.streams = self._intake.streams
@@ -134,7 +136,8 @@ class Session:
                 flags=flags,
                 typed=typed,
             )
-            active = ActiveStep(blank, self.standing.gauge)
+            after_flow = any(means.step.kind in ("tare", "plate") for means in self._summaries[-2:])
+            active = ActiveStep(blank, self.standing.gauge, after_flow=after_flow)
             self._active, self._activity = active, active.activity
 
     def repeat(self) -> None:
@@ -223,7 +226,7 @@ class Session:
         for event in events:
             self._journal.add_event(event)
         self._events += events
-        self.standing = standing_of(self.context, self._summaries, self._events)
+        self.standing = standing_of(self.context, self._summaries, self._events, self._memo)
 
     def _advance(self, active: ActiveStep) -> None:
         intake = self._intake

@@ -9,7 +9,7 @@ from tankdaq.app.analysis.measurements import Dataset
 from tankdaq.app.analysis.pipeline import analyse
 from tankdaq.app.analysis.results import Point, Results
 from tankdaq.app.analysis.run_context import RunContext
-from tankdaq.app.analysis.run_measurements import measure_steps
+from tankdaq.app.analysis.run_measurements import PlateMemo, measure_steps
 from tankdaq.app.analysis.run_remarks import counterweights, explain
 from tankdaq.app.analysis.step_means import StepMeans
 from tankdaq.app.records import Event
@@ -80,9 +80,12 @@ def _step_messages(dataset: Dataset, results: Results) -> Iterator[Message]:
 
 
 def standing_of(
-    context: RunContext, summaries: Sequence[StepMeans], events: Sequence[Event]
+    context: RunContext,
+    summaries: Sequence[StepMeans],
+    events: Sequence[Event],
+    memo: PlateMemo | None = None,
 ) -> Standing:
-    dataset = measure_steps(context, summaries, events)
+    dataset = measure_steps(context, summaries, events, memo)
     results = analyse([dataset], context.rig.analysis)
     given = {"calibration": context.calibration, "tare": context.tare}
     earlier = [name for name, found in given.items() if found]

@@ -132,8 +132,30 @@ def _assumed(context: RunContext, calibrated: bool) -> Iterator[str]:
         yield "The speed channel, whose unit is not stated, reads in m/s."
 
 
+def _less_tare(context: RunContext, gross: Measurement, tare: FrameTare | None) -> Measurement:
+    if tare is None:
+        return replace(gross, flags=(*gross.flags, "no_tare"))
+    return tare.subtracted(gross, density_at(context, gross.temperature_c))
+
+
+class PlateMemo:
+    """Keeps a live run's earlier plate points, for as long as nothing that they rest on changes."""
+
+    def __init__(self) -> None:
+        self._basis: tuple[object, ...] = ()
+        self._points: dict[tuple[StepMeans, float | None], Measurement] = {}
+
+    def given(self, *basis: object) -> dict[tuple[StepMeans, float | None], Measurement]:
+        if basis != self._basis:
+            self._basis, self._points = basis, {}
+        return self._points
+
+
 def measure_steps(
-    context: RunContext, summaries: Sequence[StepMeans], events: Sequence[Event]
+    context: RunContext,
+    summaries: Sequence[StepMeans],
+    events: Sequence[Event],
+    memo: PlateMemo | None = None,
 ) -> Dataset:
     """The pure function behind a live run, its replay and `reduce`."""
     rig = context.rig
@@ -142,22 +164,29 @@ def measure_steps(
     zeros = Zeros(context, steps, events, displays[0])
     weights = WeightSets(context, steps, zeros, displays[0])
     flow = FlowSteps(context, zeros, *displays)
-    kinds = {means.step.number: means.step.kind for means in steps}
-    serving = {n: weights.serving(n) for n, kind in kinds.items() if kind in ("tare", "plate")}
-    gross = {
-        means.step.number: flow.gross(means, serving[means.step.number], temperature_c)
-        for means, temperature_c in zip(steps, temperatures_c(context, steps), strict=True)
-        if means.step.number in serving
+    serving = {
+        means.step.number: weights.serving(means.step.number)
+        for means in steps
+        if means.step.kind in ("tare", "plate")
     }
-    tare = _frame_tare(context, [point for n, point in gross.items() if kinds[n] == "tare"])
-    plate = {
-        number: tare.subtracted(point, density_at(context, point.temperature_c))
-        if tare
-        else replace(point, flags=(*point.flags, "no_tare"))
-        for number, point in gross.items()
-        if kinds[number] == "plate"
-    }
-    flags = {number: point.flags for number, point in (gross | plate).items()}
+    rows = list(zip(summaries, steps, temperatures_c(context, steps), strict=True))
+    frame = [
+        flow.gross(means, serving[means.step.number], temperature_c)
+        for _, means, temperature_c in rows
+        if means.step.kind == "tare"
+    ]
+    tare = _frame_tare(context, frame)
+    others = [means for means in summaries if means.step.kind != "plate"]
+    display_steps = [display.display_step for display in displays]
+    known = (memo or PlateMemo()).given(context, others, list(events), display_steps)
+    plate = []
+    for summary, means, temperature_c in rows:
+        if means.step.kind == "plate":
+            if (summary, temperature_c) not in known:
+                gross = flow.gross(means, serving[means.step.number], temperature_c)
+                known[summary, temperature_c] = _less_tare(context, gross, tare)
+            plate.append(known[summary, temperature_c])
+    flags = {point.step: point.flags for point in (*frame, *plate)}
     judged = [
         weights.judged.get(means.step.number, means).flagged(*flags.get(means.step.number, ()))
         for means in steps
@@ -168,7 +197,7 @@ def measure_steps(
     return Dataset(
         context.name,
         "run",
-        tuple(plate.values()),
+        tuple(plate),
         water=rig.water.kind,
         thickness_m=rig.plate.thickness_m,
         tank=rig.tank,

@@ -51,9 +51,9 @@ class StepMeans:
         return "force" in self.means and not self.step.rejected and "overload" not in self.flags
 
     def flagged(self, *flags: str, **remarks: str) -> "StepMeans":
-        if not flags and not remarks:
-            return self
         every = tuple(dict.fromkeys((*self.flags, *flags, *remarks)))
+        if every == self.flags and not remarks:
+            return self
         return replace(self, flags=every, remarks={**self.remarks, **remarks})
 
 

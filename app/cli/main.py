@@ -15,7 +15,7 @@ from tankdaq.app.errors import FaultError
 # Each is a module here with a function `command`, and imports heavy packages inside it.
 COMMANDS = (
     *("window", "demo", "run", "replay"),
-    *("reduce", "calibrate", "report", "forecast", "recover", "redecode"),
+    *("reduce", "calibrate", "report", "export", "forecast", "recover", "redecode"),
     *("ports", "monitor", "decode", "sim"),
     *("line", "hull", "roughness", "scale", "examples"),
 )

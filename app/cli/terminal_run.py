@@ -158,6 +158,8 @@ def run_in_terminal(setup: Setup, as_json: bool) -> None:
             raise FaultError(run.session.fault or "Stopped before the instruments delivered.")
         try:
             terminal.serve()
+            if run.session.fault:
+                terminal.voice.event("fault", message=run.session.fault, step=None)
         except OSError:
             _silence_output()
         finally:
@@ -167,5 +169,4 @@ def run_in_terminal(setup: Setup, as_json: bool) -> None:
         print_results(session.standing.results)
     inform(f"Saved {saved}.")
     if session.fault:
-        terminal.voice.news(session.standing)
         raise FaultError(session.fault)

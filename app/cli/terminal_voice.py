@@ -107,6 +107,8 @@ class Voice:
             self._status_width = 0
 
     def _message(self, message: Message) -> None:
+        if message.kind == "fault":
+            return  # the run ends with it
         if message.is_warning:
             self.warning(message.text, message.kind, step=message.step)
         elif message.kind == "weighed":

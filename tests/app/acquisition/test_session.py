@@ -80,22 +80,26 @@ def test_a_forgotten_weight_is_caught_at_once_when_a_gain_is_known(out):
         assert "not 20 g" in said(without_carrying_out(run, Order("weight", 20)), 8)
 
 
-@pytest.mark.parametrize(
-    ("mistake", "flag"), [(lambda tank: tank.push_pan(), "swinging"), (lambda t: t.jam(), "stuck")]
-)
-def test_a_swinging_or_stuck_pan_is_flagged(out, mistake, flag):
+def test_a_swinging_pan_is_flagged(out):
     with simulated(out) as run:
         do(run, FRAME, ZERO, *weights(20, 40))
-        mistake(run.bench.tank)
-        assert flag in do(run, *weights(60)).flags_of(5)
+        run.bench.tank.push_pan()
+        assert "swinging" in do(run, *weights(60)).flags_of(5)
 
 
-@pytest.mark.parametrize("reports_overload", [True, False])
-def test_a_balance_at_its_stop_is_flagged(out, reports_overload):
+def test_a_reading_that_does_not_move_is_flagged(out):
+    with simulated(out) as run:
+        do(run, FRAME, ZERO)
+        run.bench.tank.jam()
+        assert "stuck" in do(run, *weights(20)).flags_of(3)
+
+
+@pytest.mark.parametrize(("reports_overload", "words"), [(True, "over its range"), (False, "stop")])
+def test_a_balance_at_its_stop_is_flagged(out, reports_overload, words):
     with simulated(out, bench_of(capacity_gf=70, reports_overload=reports_overload)) as run:
         standing = do(run, FRAME, ZERO, *weights(20, 40, 60, 80))
         assert [standing.flags_of(step) for step in (3, 4, 5)] == [(), (), ()]
-        assert "overload" in standing.flags_of(6)
+        assert words in said(standing, 6)
 
 
 def test_an_overload_in_part_of_a_step_flags_it(out):
@@ -130,6 +134,13 @@ def test_a_zero_waits_for_rest_and_is_flagged_if_none_comes(out):
         moving = without_carrying_out(run, ZERO)
         assert "zero_in_flow" in moving.flags_of(5)
         assert moving.results.points[0].cf == standing.results.points[0].cf
+
+
+@pytest.mark.parametrize("meter", ["pitot", "tachometer"])
+def test_a_zero_outwaits_coasting_that_the_meter_cannot_see(out, meter):
+    with simulated(out, bench_of(meter=meter, drift_gf_per_hour=0)) as run:
+        first, _, last = do(run, ZERO, *flows("tare", 600), ZERO).dataset.steps
+    assert last.means["force"].value == pytest.approx(first.means["force"].value, abs=0.01)
 
 
 def test_a_zero_serves_only_its_own_mounting(out):

@@ -4,34 +4,20 @@ import sys
 import h5py
 import pytest
 
+from support.recordings import RIG
 from support.simulated import bench_of
 from support.terminal import HandMadeInstruments, Terminal
 from tankdaq.sim.server import Server
 
 needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
 
-RIG = """
-[plate]
-length_m = 1.0
-draft_m = 0.24
-[water]
-temperature_c = 20.2
-[instruments.balance]
-driver = "and"
-port = "{balance}"
-[instruments.meter]
-driver = "nmea"
-port = "{meter}"
-[channels]
-force = "balance.weight"
-speed = "meter.speed"
-[procedure]
-settle_s = 0.4
-measure_s = 0.5
-max_s = 3
-"""
 # Grams of hung steel that pull like one gram-force.
 HUNG = 1 - 1.2 / 8000
+
+
+def rig_text(balance, meter):
+    ports = RIG.replace("COM3", balance).replace("COM4", meter)
+    return f"{ports}[procedure]\nsettle_s = 0.4\nmeasure_s = 0.5\nmax_s = 3\n".encode()
 
 
 @pytest.fixture
@@ -44,7 +30,7 @@ def instruments():
 @pytest.fixture
 def rig(tmp_path, instruments):
     path = tmp_path / "rig.toml"
-    path.write_text(RIG.format(balance=instruments.balance, meter=instruments.meter))
+    path.write_bytes(rig_text(instruments.balance, instruments.meter))
     return path
 
 
@@ -81,7 +67,7 @@ def test_a_run_over_ptys_gives_the_papers_cf(tmp_path, instruments, rig, cli):
 @needs_pty
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_in_mid_step_closes_the_file(tmp_path, rig, stop):
-    rig.write_text(rig.read_text().replace("settle_s = 0.4", "settle_s = 600"))
+    rig.write_bytes(rig.read_bytes().replace(b"settle_s = 0.4", b"settle_s = 600"))
     out = tmp_path / "run.h5"
     with Terminal(rig, out) as terminal:
         terminal.wait_for("ready")
@@ -155,7 +141,7 @@ def test_typed_readings_need_no_port(tmp_path, examples, cli):
 def test_a_missing_port_is_one_sentence(tmp_path, cli):
     rig = tmp_path / "rig.toml"
     missing = (tmp_path / "no-port").as_posix()
-    rig.write_text(RIG.format(balance=missing, meter="loop://"))
+    rig.write_bytes(rig_text(missing, "loop://"))
     outcome = cli("run", rig, "--out", tmp_path / "run.h5", "--terminal")
     assert outcome.status == 2
     assert "no-port" in outcome.err and outcome.err.count("\n") == 1
