@@ -64,13 +64,14 @@ def measure(folder: Path, rows: int) -> float:
     baseline = seconds(partial(np.loadtxt, path, delimiter=",", skiprows=1))
     print(f"{rows:,} rows, {path.stat().st_size / 1e6:.0f} MB")
     print(f"  {'numpy.loadtxt':32}{baseline:7.2f} s")
+    taken: dict[str, float] = {}
     for label, work, target in (
         ("read_table", partial(read_table, path), 2),
         ("read_table, decimal commas", partial(read_table, european), 2),
         ("tankdaq reduce", partial(reduce, path), 5),
     ):
-        taken = seconds(work)
-        print(f"  {label:32}{taken:7.2f} s  {taken / baseline:4.1f} × loadtxt (target {target})")
+        taken[label] = time_s = seconds(work)
+        print(f"  {label:32}{time_s:7.2f} s  {time_s / baseline:4.1f} × loadtxt (target {target})")
     tracemalloc.start()
     read_table(path)
     peak = tracemalloc.get_traced_memory()[1]
@@ -78,7 +79,7 @@ def measure(folder: Path, rows: int) -> float:
     print(
         f"  read_table's peak memory: {peak / 1e6:.0f} MB, for {rows * 24 / 1e6:.0f} MB of numbers"
     )
-    return taken
+    return taken["tankdaq reduce"]
 
 
 def main() -> None:

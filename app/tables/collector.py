@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -57,6 +58,7 @@ class Collector:
                 self.numbers[choice.index] = NumberColumn(self._head, choice, options.decimal)
         self._valued = [*self.numbers, *self._times]
         self._first_cells: set[str] = set()
+        self._names = set(self._head.first_row)
         self._skipped: list[tuple[int, str]] = []
         self._footer: Row | None = None
         self.text_columns = [*self._texts, *self._times]
@@ -82,6 +84,9 @@ class Collector:
         rows = [row for row in rows if any(row[1])]
         if 0 in self._texts:
             self._first_cells |= {c[0] for _, c in rows if not is_comment(c) and extent(c)}
+        # A label on two rows running is a name, as "STD" may be, and no summary.
+        labels = (next(filter(None, cells)) for _, cells in rows if self._texts)
+        self._names |= {a for a, b in pairwise(labels) if a == b and _SUMMARY.fullmatch(a)}
         kept = [row for row in rows if self._is_data(*row)]
         if not kept:
             return
@@ -126,7 +131,7 @@ class Collector:
         if not self._has_values(cells):
             return self._judge_remark(line, cells)
         label = next(cell for cell in cells if cell)
-        if _SUMMARY.fullmatch(label) and label not in self._head.first_row:
+        if _SUMMARY.fullmatch(label) and label not in self._names:
             self._skip(line, cells)
             return False
         self._refuse_rows_after_footer()

@@ -174,7 +174,9 @@ def _header_by_shape(
     ]
     if not names:
         # Without a header, a first row with one bad cell is still a row.
-        while first - 1 in shapes and len(rows[first - 1][1]) == width > 2:
+        while first - 1 in shapes and len(above := rows[first - 1][1]) == width:
+            if not is_value(above[0]) and shapes[first - 1][1] < 2:
+                break
             first -= 1
         return None, first
     header = names[-1]

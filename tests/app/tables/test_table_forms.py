@@ -127,6 +127,15 @@ def test_a_hash_may_start_a_name(tmp_path):
     assert table.texts("surface") == ["smooth", "#80 grit"]
 
 
+def test_a_plate_may_be_called_like_a_summary(tmp_path):
+    table = read_text(tmp_path, "surface,Rn\nrough,1\nSTD,2\nSTD,3\nMean,2\n")
+    assert table.texts("surface") == ["rough", "STD", "STD"]
+
+
+def test_a_bad_first_row_without_a_header_is_no_title(tmp_path):
+    assert "line 1, column 2" in refusal(tmp_path, "0.4,abc\n" + ROWS, "speed=1", "force=2:N")
+
+
 def test_a_log_may_start_and_end_in_mid_row(tmp_path):
     table = read_text(tmp_path, "5\n0,1,7\n1,1,8\n2,1,9\n3,1", "time=1:s", "force=3:N")
     assert values(table, "force") == [7, 8, 9]
