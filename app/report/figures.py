@@ -1,11 +1,9 @@
 """The figures of results: Rf against V, and Cf against Rn with the fits and reference lines."""
 
 import math
-import textwrap
-from collections.abc import Iterator, Sequence
-from itertools import cycle
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -13,23 +11,30 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from tankdaq.app.analysis.results import REFERENCE_LINES, Fit, Point, Results, surface_key
-from tankdaq.app.palette import SERIES_COLOURS
+from tankdaq.app.analysis.curves import FairedPoint
+from tankdaq.app.analysis.results import REFERENCE_LINES, Fit, Point, Results
 from tankdaq.app.report.canvas import figure_file
 from tankdaq.app.report.cautions import cautions
+from tankdaq.app.report.figure_parts import (
+    MOST_NAMED_TESTS,
+    Entry,
+    add_legend,
+    draw_points,
+    fitted_name,
+    groups_of,
+    label_axes,
+    log_axis,
+    styled_groups,
+)
 from tankdaq.app.report.fonts import drawable
 from tankdaq.app.report.series_figure import draw_series
 from tankdaq.reduction.fairing import fair
 from tankdaq.reduction.lines import find_line
 from tankdaq.reduction.values import Array
 
-MOST_NAMED_TESTS = 12
 MOST_NAMED_FITS = 4
 MOST_SERIES = 4
-_MOST_BARS = 2000
-_MARKERS = "os^Dv<>PXph*"
 _FIT_COLOURS = ("black", "#7B3294", "#8C510A", "#01665E")
 _REFERENCE_STYLES: dict[str, tuple[str, Any]] = {
     "kagoshima-smooth": ("0.3", (0, (7, 2))),
@@ -40,95 +45,8 @@ _REFERENCE_STYLES: dict[str, tuple[str, Any]] = {
     "ittc57": ("0.55", (0, (13, 2))),
 }
 _LINE_HEIGHT_IN = 0.158
-_LABEL_COLUMNS = 26
 _VIEW_MARGIN = 1.07
-
-
-class _Entry(NamedTuple):
-    handle: Artist | tuple[Artist, ...]
-    label: str
-    is_math: bool = False
-
-
-def _name(text: str, most_lines: int = 2) -> str:
-    """A user's name as it fits into a legend. Japanese characters are twice as wide."""
-    columns = _LABEL_COLUMNS if max(text, default=" ") < "\u2e80" else _LABEL_COLUMNS * 6 // 10
-    text = drawable(text[: 4 * columns * most_lines])
-    lines = textwrap.wrap(text, columns)
-    return "\n".join(lines[:most_lines]) + "…" * (len(lines) > most_lines)
-
-
-def _legend(axes: Axes, entries: Sequence[_Entry]) -> None:
-    # Labels are set afterwards, since matplotlib drops those that start with an underscore.
-    if entries:
-        legend = axes.legend(
-            [entry.handle for entry in entries],
-            ["."] * len(entries),
-            loc="upper left",
-            bbox_to_anchor=(1.01, 1),
-            borderaxespad=0,
-            fontsize=7.5,
-            handlelength=3.2,
-            labelspacing=0.35,
-        )
-        for text, entry in zip(legend.get_texts(), entries, strict=True):
-            text.set(text=entry.label, parse_math=entry.is_math)
-
-
-def _groups(results: Results) -> dict[str, list[int]]:
-    """The tests; the surfaces where those are too many to tell apart; else all as one."""
-    tests = results.tests()
-    if len(tests) <= MOST_NAMED_TESTS:
-        surfaces = {surface_key(point.surface) for point in results.points}
-        return {
-            f"{'Test ' * label.isdigit()}{label}"
-            + f", {results.points[rows[0]].surface}" * (len(surfaces) > 1 and label.isdigit()): rows
-            for label, rows in tests.items()
-        }
-    groups: dict[str, list[int]] = {}
-    for index, point in enumerate(results.points):
-        groups.setdefault(surface_key(point.surface), []).append(index)
-    if len(groups) <= MOST_NAMED_TESTS:
-        return {results.points[rows[0]].surface: rows for rows in groups.values()}
-    return {"All tests": list(range(len(results.points)))}
-
-
-def _styled(results: Results) -> Iterator[tuple[str, list[int], str, str]]:
-    looks = zip(cycle(SERIES_COLOURS), _MARKERS)
-    for (label, rows), (colour, marker) in zip(_groups(results).items(), looks, strict=False):
-        yield label, rows, colour, marker
-
-
-def _draw_points(
-    axes: Axes, results: Results, x_key: str, y_key: str, u95_key: str, scale: float = 1.0
-) -> list[_Entry]:
-    entries, any_hollow = [], False
-    for label, rows, colour, marker in _styled(results):
-        x, y, u95 = (results.column(key, rows) for key in (x_key, y_key, u95_key))
-        y, u95, used = scale * y, scale * u95, results.column("used", rows) == 1
-        shown = np.isfinite(x + y) & ((x > 0) & (y > 0) | (axes.get_yscale() == "linear"))
-        if not shown.any():
-            continue
-        barred = shown & np.isfinite(u95)
-        if barred.any() and len(results.points) <= _MOST_BARS:
-            axes.errorbar(
-                x[barred], y[barred], u95[barred], fmt="none", color=colour, lw=0.8, capsize=2
-            )
-        style: dict[str, Any] = {"marker": marker, "color": colour, "ms": 4, "ls": "", "zorder": 4}
-        axes.plot(x[shown & used], y[shown & used], **style)
-        axes.plot(x[shown & ~used], y[shown & ~used], markerfacecolor="white", **style)
-        any_hollow |= bool((shown & ~used).any())
-        entries.append(_Entry(Line2D([], [], **style), _name(label)))
-    hollow = Line2D([], [], marker="o", ms=4, ls="", color="0.3", markerfacecolor="white")
-    return entries + [_Entry(hollow, "hollow: not in the fit")] * any_hollow
-
-
-def _label(axes: Axes, results: Results, x_label: str, y_label: str) -> None:
-    axes.set_xlabel(x_label, parse_math=True)
-    axes.set_ylabel(y_label, parse_math=True)
-    axes.tick_params(direction="in", top=True, right=True)
-    if found := cautions(results):
-        axes.set_title(", ".join(found), loc="right", color="#B00020", fontsize=8, weight="bold")
+_CF_LABEL = r"$C_f \times 10^3$"
 
 
 def has_drag(results: Results) -> bool:
@@ -146,9 +64,9 @@ def _on_curve(point: Point) -> bool:
 
 def draw_drag(axes: Axes, results: Results) -> None:
     """Rf against V, with a faired curve through each test."""
-    entries = _draw_points(axes, results, "speed_m_s", "force_n", "force_u95_n")
+    entries = draw_points(axes, results, "speed_m_s", "force_n", "force_u95_n")
     faired = len(results.tests()) <= MOST_NAMED_TESTS
-    for _, rows, colour, _ in _styled(results) if faired else ():
+    for _, rows, colour, _ in styled_groups(results) if faired else ():
         kept = [row for row in rows if _on_curve(results.points[row])]
         speed, force = results.column("speed_m_s", kept), results.column("force_n", kept)
         if len(set(speed.tolist())) > 1:
@@ -162,38 +80,24 @@ def draw_drag(axes: Axes, results: Results) -> None:
     lowest_x, lowest_y = axes.dataLim.min
     axes.set_xlim(left=None if lowest_x < 0 else 0)
     axes.set_ylim(bottom=None if lowest_y < 0 else 0)
-    _label(axes, results, "$V$ (m/s)", "$R_f$ (N)")
-    _legend(axes, entries)
+    label_axes(axes, results, "$V$ (m/s)", "$R_f$ (N)")
+    add_legend(axes, entries)
 
 
-def _log_axis(axes: Axes, which: str, low: float, high: float, unit: float = 1.0) -> None:
-    """Plain numbers as ticks, however little of a decade is in view."""
-    axes.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
-    axis, decades = axes.xaxis if which == "x" else axes.yaxis, math.log10(high / low)
-    if decades < 0.55:
-        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
-    else:
-        dense = (1, 1.5, 2, 3, 4, 5, 6, 8)
-        steps = dense if decades < 1.4 else (1, 2, 5) if decades < 3 else (1,)
-        axis.set_major_locator(LogLocator(subs=steps, numticks=10))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / unit:g}"))
-    axis.set_minor_locator(NullLocator())
-
-
-def _draw_fit(axes: Axes, fit: Fit, colour: str) -> list[_Entry]:
+def _draw_fit(axes: Axes, fit: Fit, colour: str) -> list[Entry]:
     rn = np.geomspace(fit.rn_min / 1.01, fit.rn_max * 1.01, 100)
     (line,) = axes.plot(rn, 1e3 * fit.cf(rn), color=colour, lw=1.5, zorder=3)
     low, high = fit.band(rn)
     handle: tuple[Artist, ...] = (line,)
-    label = _name(f"Fit, {fit.surface}")
+    label = fitted_name(f"Fit, {fit.surface}")
     if np.isfinite(high).all():
         axes.fill_between(rn, 1e3 * low, 1e3 * high, color=colour, alpha=0.13, lw=0)
         handle, label = (Patch(color=colour, alpha=0.13, lw=0), line), f"{label} (95 % band)"
     formula = rf"$C_f = \mathrm{{{fit.a:.4g}}}\,/\,(\log_{{10}} R_n - 2)^{{{fit.n:.4g}}}$"
-    return [_Entry(handle, label), _Entry(Line2D([], [], ls=""), formula, is_math=True)]
+    return [Entry(handle, label), Entry(Line2D([], [], ls=""), formula, is_math=True)]
 
 
-def _draw_references(axes: Axes, rn: Array, low: float, high: float) -> list[_Entry]:
+def _draw_references(axes: Axes, rn: Array, low: float, high: float) -> list[Entry]:
     entries, extrapolated = [], False
     for line in map(find_line, REFERENCE_LINES):
         cf, inside = 1e3 * line.cf(rn), line.covers(rn)
@@ -203,9 +107,9 @@ def _draw_references(axes: Axes, rn: Array, low: float, high: float) -> list[_En
             (drawn,) = axes.plot(rn, np.where(inside, cf, np.nan), color=colour, ls=dashes, lw=0.7)
             axes.plot(rn, np.where(inside, np.nan, cf), ":", color=colour, lw=0.7)
             extrapolated |= bool((in_view & ~inside).any())
-            entries.append(_Entry(drawn, line.label))
+            entries.append(Entry(drawn, line.label))
     dotted = Line2D([], [], ls=":", color="0.3", lw=0.7)
-    return entries + [_Entry(dotted, "dotted: extrapolated")] * extrapolated
+    return entries + [Entry(dotted, "dotted: extrapolated")] * extrapolated
 
 
 def _view(results: Results) -> tuple[Array, float, float, int]:
@@ -224,32 +128,55 @@ def _view(results: Results) -> tuple[Array, float, float, int]:
     return span, 1e3 * min(ends) / _VIEW_MARGIN, 1e3 * max(ends) * _VIEW_MARGIN, int((~seen).sum())
 
 
+def _rn_axis(axes: Axes, low: float, high: float) -> str:
+    """Returns the axis's label."""
+    power = math.floor(math.log10(low * 1.15))
+    log_axis(axes, "x", low, high, 10.0**power)
+    return rf"$R_n \times 10^{{{-power}}}$"
+
+
 def draw_friction(axes: Axes, results: Results) -> None:
     """Cf against Rn on logarithmic axes. It needs `has_friction`."""
     rn, low, high, hidden = _view(results)
-    power = math.floor(math.log10(rn[0] * 1.15))
-    _log_axis(axes, "x", rn[0], rn[-1], 10.0**power)
-    _log_axis(axes, "y", low, high)
-    entries = _draw_points(axes, results, "rn", "cf", "cf_u95", 1e3)
+    rn_label = _rn_axis(axes, rn[0], rn[-1])
+    log_axis(axes, "y", low, high)
+    entries = draw_points(axes, results, "rn", "cf", "cf_u95", 1e3)
     for fit, colour in zip(results.fits[:MOST_NAMED_FITS], _FIT_COLOURS, strict=False):
         entries += _draw_fit(axes, fit, colour)
     if (unnamed := len(results.fits) - MOST_NAMED_FITS) > 0:
-        entries.append(_Entry(Line2D([], [], ls=""), f"{unnamed} more fits are not drawn"))
+        entries.append(Entry(Line2D([], [], ls=""), f"{unnamed} more fits are not drawn"))
     entries += _draw_references(axes, rn, low, high)
-    _label(axes, results, rf"$R_n \times 10^{{{-power}}}$", r"$C_f \times 10^3$")
+    label_axes(axes, results, rn_label, _CF_LABEL)
     if hidden:
         note = f"{hidden} unused point{' is' if hidden == 1 else 's are'} off the scale"
         axes.set_title(note, loc="left", fontsize=7.5, color="0.3")
-    _legend(axes, entries)
+    add_legend(axes, entries)
+
+
+def draw_faired(axes: Axes, results: Results, faired: Sequence[FairedPoint]) -> None:
+    """Each test's faired Cf against Rn. It needs at most MOST_NAMED_TESTS tests."""
+    rn, cf = np.array([(point.rn, 1e3 * point.cf) for point in faired]).T
+    rn_label = _rn_axis(axes, rn.min() / 1.15, rn.max() * 1.15)
+    log_axis(axes, "y", cf.min() / _VIEW_MARGIN, cf.max() * _VIEW_MARGIN)
+    entries = []
+    for test, (label, _, colour, marker) in zip(
+        results.tests(), styled_groups(results), strict=True
+    ):
+        own = np.array([point.test == test for point in faired])
+        if own.any():
+            (line,) = axes.plot(rn[own], cf[own], marker=marker, ms=3, color=colour, lw=0.9)
+            entries.append(Entry(line, fitted_name(label)))
+    label_axes(axes, results, rn_label, _CF_LABEL)
+    add_legend(axes, entries)
 
 
 def panel_height_in(results: Results, friction: bool) -> float:
     """Enough for the legend beside it."""
-    lines = 1 + sum(_name(label).count("\n") + 1 for label in _groups(results))
+    lines = 1 + sum(fitted_name(label).count("\n") + 1 for label in groups_of(results))
     if friction:
         fits = results.fits[:MOST_NAMED_FITS]
         lines += len(REFERENCE_LINES) + 2
-        lines += sum(_name(f"Fit, {fit.surface}").count("\n") + 2.3 for fit in fits)
+        lines += sum(fitted_name(f"Fit, {fit.surface}").count("\n") + 2.3 for fit in fits)
     return max(3.7 if friction else 3.0, 0.7 + _LINE_HEIGHT_IN * lines)
 
 

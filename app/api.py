@@ -1,0 +1,217 @@
+"""The Python interface for notebooks and scripts. Import its names from `tankdaq.app`."""
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tankdaq.app.analysis import inputs
+from tankdaq.app.analysis.measurements import Dataset, Error, Measurement
+from tankdaq.app.analysis.results import Fit, Point, Results
+from tankdaq.app.analysis.table_plate import DEFAULT_SURFACE, LIMITS, out_of_range
+from tankdaq.app.analysis.table_points import MAX_POINTS
+from tankdaq.app.cli.input_flags import InputFlags
+from tankdaq.app.errors import InputError
+from tankdaq.app.records import Samples, Step
+from tankdaq.app.report.provenance import Provenance, provenance_of
+from tankdaq.app.storage import opening
+from tankdaq.reduction.propagation import NORMAL_95
+from tankdaq.reduction.values import Array
+
+FileName = str | os.PathLike[str]
+
+_FILE_FLAGS = ("calibration", "tare", "rig")
+_SWITCHES = ("drop_outliers", "negate_force", "correct_thickness", "uncorrected")
+_COLUMNS = (
+    *("speed_m_s", "force_n", "force_u95_n", "tare_n", "temperature_c", "length_m", "draft_m"),
+    *("rn", "rn_u95", "cf", "cf_u95", "uncorrected_rn", "uncorrected_cf", "residual_pct"),
+    *("start_s", "end_s", "step", "rpm"),
+)
+
+
+class Reduction:
+    """Points and fits, whose attributes are named as the keys of `tankdaq reduce --json`."""
+
+    def __init__(self, results: Results, provenance: Provenance | None = None) -> None:
+        self._results, self._provenance = results, provenance
+        self.points: tuple[Point, ...] = results.points
+        self.fits: tuple[Fit, ...] = results.fits
+        self.warnings: tuple[str, ...] = results.warnings
+        self.assumed: tuple[str, ...] = results.assumed
+        self.simulated: bool = results.simulated
+
+    def __repr__(self) -> str:
+        heading = f"Reduction of {len(self.points)} points{', SIMULATED' * self.simulated}"
+        fits = (f"{fit.surface}: {fit.formula}" for fit in self.fits)
+        return "\n  ".join([heading, *fits, *(f"Warning: {text}" for text in self.warnings)])
+
+    def columns(self) -> dict[str, np.ndarray]:
+        """The points as one array for each attribute, with NaN for an unknown number."""
+        points, rows = self.points, range(len(self.points))
+        return {
+            "test": np.array([point.test for point in points], dtype=object),
+            "surface": np.array([point.surface for point in points], dtype=object),
+            **{key: self._results.column(key, rows) for key in _COLUMNS},
+            "used": np.array([point.used for point in points], dtype=bool),
+            "flags": np.array([" ".join(point.flags) for point in points], dtype=object),
+        }
+
+    def save_table(self, path: FileName) -> None:
+        """As `reduce --csv`: .csv or .xlsx."""
+        from tankdaq.app.report.export import export_results
+
+        export_results(self._results, Path(path))
+
+    def save_figure(self, path: FileName) -> None:
+        """As `reduce --plot`: .png, .svg or .pdf."""
+        from tankdaq.app.report.figures import save_results_figure
+
+        save_results_figure(self._results, Path(path))
+
+    def save_report(self, path: FileName) -> None:
+        """As `tankdaq report`: .html or .pdf."""
+        from tankdaq.app.report.document import write_report
+
+        write_report(self._results, Path(path), self._provenance)
+
+
+class OpenRun:
+    """A run file, open for reading. Close it, or use it in a `with` statement."""
+
+    def __init__(self, path: FileName) -> None:
+        self._run = run = opening.open_run(Path(path))
+        self._path = run.path.absolute()
+        self.started_utc: str = run.header.started_utc
+        self.simulated: bool = run.header.simulated
+        self.units: dict[str, str] = dict(run.units)
+        self.steps: tuple[Step, ...] = tuple(run.steps)
+        self._closed = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Run {self._path.name}: {len(self.steps)} steps{', SIMULATED' * self.simulated}"
+
+    def close(self) -> None:
+        self._run.close()
+        self._closed = True
+
+    def samples(self, role: str, start_s: float = -math.inf, end_s: float = math.inf) -> Samples:
+        """`time_s`, `value` and `status` in start_s <= t < end_s: as decoded, in `units[role]`."""
+        if self._closed:
+            raise InputError(f"{self._path.name} is closed; read its samples before closing it.")
+        if role not in self.units:
+            raise InputError(
+                f"{self._path.name} has no channel {role!r}; choose from {', '.join(self.units)}."
+            )
+        return Samples.joined(list(self._run.samples(role, start_s, end_s)))
+
+    @cached_property
+    def results(self) -> Reduction:
+        """Worked out from the samples, with the run's own settings."""
+        return reduce_files(self._path)
+
+
+def open_run(path: FileName) -> OpenRun:
+    """Open a run file. An interrupted run is recovered first."""
+    return OpenRun(path)
+
+
+def _flags(given: dict[str, Any]) -> InputFlags:
+    """Through the command's own checks, so that both take and refuse the same."""
+    known, typed = [field.name for field in fields(InputFlags)], dict[str, Any]()
+    for key, value in given.items():
+        if key not in known:
+            raise InputError(f"There is no option {key!r}; choose from {', '.join(known)}.")
+        if value is None:
+            continue
+        if key in _SWITCHES:
+            if not isinstance(value, bool | np.bool_):
+                raise InputError(f"{key} must be True or False, not {value!r}.")
+            typed[key] = bool(value)
+        elif key == "column":
+            typed[key] = [value] if isinstance(value, str) else list(value)
+        else:
+            typed[key] = Path(value) if key in _FILE_FLAGS else str(value)
+    return InputFlags(**typed)
+
+
+def reduce_files(paths: FileName | Sequence[FileName], **flags: Any) -> Reduction:
+    """Reduce runs, tables or time series as `tankdaq reduce` does.
+
+    Its flags are keywords, as in `draft="240mm"`, `n=1.68` or `negate_force=True`.
+    """
+    files = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(p) for p in paths]
+    typed = _flags(flags)
+    options = typed.options()
+    results, failures = inputs.reduce_files(files, options)
+    if failures or results is None:
+        raise InputError(" ".join(failures) or "There are no files to reduce; give at least one.")
+    return Reduction(results, provenance_of(results, files, typed, options))
+
+
+def _column(name: str, values: ArrayLike, count: int | None = None) -> Array:
+    try:
+        array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers.") from None
+    if array.ndim > 1 or (array.ndim == 1 and count not in (None, array.size)):
+        raise InputError(f"{name} needs one value for each point, not the shape {array.shape}.")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} holds NaN or infinity; leave those points out.")
+    role = name.partition("_")[0]
+    if role in LIMITS and (wrong := (array < LIMITS[role][0]) | (array > LIMITS[role][1])).any():
+        raise InputError(f"{name}: {out_of_range(role, float(array[wrong][0]))}")
+    return np.broadcast_to(array, count or array.size)
+
+
+def reduce_arrays(
+    speed_m_s: ArrayLike,
+    force_n: ArrayLike,
+    *,
+    length_m: ArrayLike,
+    draft_m: ArrayLike,
+    temperature_c: ArrayLike,
+    force_u95_n: ArrayLike = 0.0,
+    water: Literal["fresh", "sea"] = "fresh",
+    test: str = "1",
+    surface: str = DEFAULT_SURFACE,
+    n: float | None = None,
+    min_rn: float | None = None,
+) -> Reduction:
+    """Reduce one test's mean speeds and drags, after the tare.
+
+    The plate, the temperature and `force_u95_n` take one value, or one for each point.
+    """
+    speed = _column("speed_m_s", speed_m_s)
+    if not 0 < speed.size <= MAX_POINTS:
+        raise InputError(f"speed_m_s needs from 1 to {MAX_POINTS:,} points, not {speed.size:,}.")
+    given = {"force_n": np.ma.atleast_1d(force_n), "temperature_c": temperature_c}
+    given |= {"length_m": length_m, "draft_m": draft_m}
+    columns = {name: _column(name, values, speed.size) for name, values in given.items()}
+    u_n = _column("force_u95_n", force_u95_n, speed.size) / NORMAL_95
+    if (u_n < 0).any():
+        raise InputError("force_u95_n cannot be negative.")
+    options = _flags({"water": water, "n": n, "min_rn": min_rn}).options()
+    rows = np.column_stack([speed, *columns.values(), u_n]).tolist()
+    measurements = tuple(
+        Measurement(
+            str(test),
+            str(surface),
+            *(v, rf, None, water_c, length, draft),
+            errors=(Error("stated", f"{test} point {at}", force_n=u),) * bool(u),
+        )
+        for at, (v, rf, water_c, length, draft, u) in enumerate(rows)
+    )
+    dataset = options.applied_to(Dataset("arrays", "table", measurements))
+    return Reduction(inputs.analyse_inputs([dataset], options))

@@ -1,0 +1,39 @@
+"""`tankdaq report`: one run or a campaign as an HTML file or a PDF."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tankdaq.app.cli.input_flags import Files, InputFlags, with_input_flags
+from tankdaq.app.cli.output import inform, warn
+
+
+@with_input_flags
+def command(
+    files: Files,
+    out: Annotated[Path, typer.Option("--out", metavar="REPORT", help="A name in .html or .pdf.")],
+    flags: InputFlags,
+) -> None:
+    """Write a report on runs or tables, as HTML or PDF.
+
+    The inputs are reduced as by `tankdaq reduce`, with the same flags.
+    """
+    from tankdaq.app.analysis.inputs import reduce_files
+    from tankdaq.app.report.document import REPORT_SUFFIXES, write_report
+    from tankdaq.app.report.output_file import require_suffix
+    from tankdaq.app.report.provenance import provenance_of
+
+    flags.check_output("--out", out, files)
+    require_suffix(out, "a report", REPORT_SUFFIXES)
+    options = flags.options()
+    results, failures = reduce_files(files, options)
+    for text in failures:
+        inform(f"tankdaq: {text}")
+    if results is not None:
+        for text in results.warnings:
+            warn(text)
+        write_report(results, out, provenance_of(results, files, flags, options, failures))
+        inform(f"Wrote {out}.")
+    if failures:
+        raise typer.Exit(2)

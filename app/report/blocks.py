@@ -1,0 +1,101 @@
+"""What a report is made of. HTML and PDF are two settings of the same blocks."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from matplotlib.figure import Figure
+
+MOST_ROWS = 1000
+PICTURE_WIDTH_IN = 6.9
+
+Row = Sequence[str]
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: Literal[1, 2, 3] = 2
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    style: Literal["plain", "quiet", "caution", "formula", "item"] = "plain"
+
+
+@dataclass(frozen=True)
+class Facts:
+    rows: Sequence[tuple[str, str]]  # a label and its text
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    headers: Sequence[str]
+    groups: Mapping[str, Sequence[Row]]  # rows under a title, which may be empty
+    left: Sequence[str] = ()  # the headers of the columns of words
+
+
+@dataclass(frozen=True)
+class Picture:
+    caption: str
+    draw: Callable[[Figure], None]
+    height_in: float
+
+
+Block = Heading | Paragraph | Facts | Table | Picture
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    footer: str
+    blocks: Sequence[Block]
+
+
+def table(
+    caption: str,
+    headers: Sequence[str],
+    rows: Iterable[Row] | Mapping[str, Sequence[Row]],
+    left: Sequence[str] = (),
+) -> Iterator[Block]:
+    """A table without its empty columns, cut at MOST_ROWS; nothing if it has no rows."""
+    groups = rows if isinstance(rows, Mapping) else {"": list(rows)}
+    kept: dict[str, Sequence[Row]] = {}
+    room = MOST_ROWS
+    for title, group in groups.items():
+        if group and room > 0:
+            kept[title] = group[:room]
+        room -= len(group)
+    filled = [at for at in range(len(headers)) if any(r[at] for g in kept.values() for r in g)]
+    if kept:
+        cells = {title: [[row[at] for at in filled] for row in g] for title, g in kept.items()}
+        yield Table(caption, [headers[at] for at in filled], cells, left)
+    if room < 0:
+        yield Paragraph(f"{-room:,} more rows are not shown; tankdaq reduce gives all.", "quiet")
+
+
+def items(texts: Sequence[str]) -> Iterator[Block]:
+    yield from (Paragraph(text, "item") for text in texts[:MOST_ROWS])
+    if len(texts) > MOST_ROWS:
+        yield Paragraph(f"{len(texts) - MOST_ROWS:,} more are not shown.", "quiet")
+
+
+def section(title: str, blocks: Iterable[Block], level: Literal[2, 3] = 2) -> list[Block]:
+    """The blocks under their heading; nothing if there are none."""
+    body = list(blocks)
+    return [Heading(title, level), *body] if body else []
+
+
+def numbered(blocks: Iterable[Block]) -> Iterator[Block]:
+    sections = tables = figures = 0
+    for block in blocks:
+        if isinstance(block, Heading) and block.level == 2:
+            yield replace(block, text=f"{(sections := sections + 1)}. {block.text}")
+        elif isinstance(block, Table) and block.caption:
+            yield replace(block, caption=f"Table {(tables := tables + 1)}. {block.caption}")
+        elif isinstance(block, Picture):
+            yield replace(block, caption=f"Figure {(figures := figures + 1)}. {block.caption}")
+        else:
+            yield block

@@ -1,0 +1,43 @@
+"""A report as one HTML file, which loads nothing and runs nothing."""
+
+import base64
+import io
+from importlib.resources import files
+from typing import IO
+
+import jinja2
+from matplotlib.figure import Figure
+
+from tankdaq.app.report.blocks import PICTURE_WIDTH_IN, Picture, Report
+from tankdaq.app.report.canvas import text_in
+
+_LARGEST_SVG_BYTES = 1_000_000
+
+
+def _data_url(figure: Figure) -> str:
+    """SVG, but for a figure of so many points that a browser would labour over it."""
+    figure.savefig(image := io.BytesIO(), format="svg", metadata={"Date": None})
+    kind = "svg+xml"
+    if image.tell() > _LARGEST_SVG_BYTES:
+        figure.savefig(image := io.BytesIO(), format=(kind := "png"))
+    return f"data:image/{kind};base64,{base64.b64encode(image.getvalue()).decode()}"
+
+
+def write_html(report: Report, file: IO[bytes]) -> str:
+    """Call it inside `house_style`. Returns the text that was drawn with our own fonts."""
+    drawn = []
+
+    def image_of(picture: Picture) -> str:
+        figure = Figure(figsize=(PICTURE_WIDTH_IN, picture.height_in), layout="constrained")
+        picture.draw(figure)
+        drawn.append(text_in(figure))
+        return _data_url(figure)
+
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    source = files("tankdaq.app.report").joinpath("report.html.jinja").read_text(encoding="utf-8")
+    blocks = [(type(block).__name__, block) for block in report.blocks]
+    page = environment.from_string(source).render(report=report, blocks=blocks, image_of=image_of)
+    file.write(page.encode(errors="replace"))
+    return "".join(drawn)
