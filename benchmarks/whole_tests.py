@@ -6,6 +6,7 @@ Each test goes through the wire protocols and the default plan, with steps that 
 import argparse
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +21,11 @@ from tankdaq.sim.scenario import kagoshima, with_systematic_errors
 
 # Half-widths of 95 % intervals, as the rig states them.
 METER, THERMOMETER_C, SIZE_M, LEVER = 0.01, 0.2, 0.001, 0.002
+CASES = (
+    ("shared errors drawn", True, 0.0),
+    ("no shared errors", False, 0.0),
+    ("no shared errors, and a zero that wanders by 0.2 gf in an hour", False, 0.2),
+)
 
 
 class Outcome(NamedTuple):
@@ -30,13 +36,13 @@ class Outcome(NamedTuple):
     worst_error_pct: float
 
 
-def one_test(seed: int, systematic: bool) -> Outcome:
+def one_test(seed: int, systematic: bool = True, wander_gf: float = 0.0) -> Outcome:
     """Without `systematic` the rig states no shared error and has none, which bares the rest."""
     meter, thermometer_c, size_m, lever = (
         u95 * systematic for u95 in (METER, THERMOMETER_C, SIZE_M, LEVER)
     )
     scenario = with_systematic_errors(
-        kagoshima(1 + seed % 6),
+        replace(kagoshima(1 + seed % 6), wander_gf_in_an_hour=wander_gf),
         seed,
         meter_gain=meter / 1.96,
         thermometer_c=thermometer_c / 1.96,
@@ -79,15 +85,20 @@ def main() -> None:
     parser.add_argument("--tests", type=int, default=300)
     count = parser.parse_args().tests
     print(f"{count} tests each. Targets: coverage 90 to 99 %, false alarms under 2 % of runs.")
-    for systematic in (True, False):
+    for name, systematic, wander_gf in CASES:
         with ProcessPoolExecutor() as pool:
-            outcomes = list(pool.map(partial(one_test, systematic=systematic), range(count)))
+            outcomes = list(
+                pool.map(
+                    partial(one_test, systematic=systematic, wander_gf=wander_gf), range(count)
+                )
+            )
         cf, n, line, alarms, worst = zip(*outcomes, strict=True)
         print(
-            f"{'shared errors drawn' if systematic else 'no shared errors':20}"
+            f"{name}: "
             f"Cf {np.mean(np.concatenate(cf)):.1%}, n {np.mean(n):.1%}, "
             f"line at mid-range {np.mean(line):.1%}; runs with a weight alarm {sum(alarms)}; "
-            f"worst Cf {max(worst):.2f} % off"
+            f"worst Cf {max(worst):.2f} % off",
+            flush=True,
         )
 
 

@@ -118,7 +118,7 @@ def fit_tare(
     u_dof: float = math.inf,
     density_kg_m3: float | None = None,
 ) -> TareCurve:
-    """Fit c·V², and add b·V if there are three or more distinct speeds.
+    """Fit c·V², and add b·V if there are three distinct speeds, or two with uncertainties.
 
     `u_n` are the points' independent standard uncertainties, each on `u_dof` degrees of freedom.
     With them b is always kept, since leaving out a small but real term would bias the tare
@@ -136,9 +136,10 @@ def fit_tare(
         u = None
     square = _fit(speeds, forces, 1, u, u_dof, density_kg_m3)
     moving = np.sort(speeds[speeds > 0])
-    if np.count_nonzero(np.diff(moving) > _RANGE_MARGIN * moving[-1]) < 2 and (
-        moving.size < 6 or moving[0] > moving[-1] / 2
-    ):
+    three_speeds = np.count_nonzero(np.diff(moving) > _RANGE_MARGIN * moving[-1]) >= 2
+    many_speeds = moving.size >= 6 and moving[-1] >= 2 * moving[0]
+    two_known_speeds = u is not None and moving[-1] >= 1.5 * moving[0]
+    if not (three_speeds or many_speeds or two_known_speeds):
         return square
     both = _fit(speeds, forces, 2, u, u_dof, density_kg_m3)
     if u is None and both.see_n > square.see_n / 2:

@@ -1,3 +1,9 @@
-"""Bytes to readings: one decoder per instrument, and the serial link."""
+"""Bytes to readings: one decoder per instrument, and the serial link.
 
-__all__: list[str] = []
+These names are what a driver of your own builds on.
+"""
+
+from tankdaq.drivers.base import Batch, Decoder, LineSettings, Settings, Status
+from tankdaq.drivers.text import TextDecoder
+
+__all__ = ["Batch", "Decoder", "LineSettings", "Settings", "Status", "TextDecoder"]

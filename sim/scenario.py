@@ -53,6 +53,7 @@ class Scenario:
     plate_gain_spread: float = 0.002  # ... and its change with the plate on
     offset_spread_g: float = 3.0  # ... and a new offset at each mounting
     drift_gf_per_hour: float = 0.2
+    wander_gf_in_an_hour: float = 0.0  # rms of a random walk on top of that drift
     resolution_g: float = 0.01
     capacity_gf: float = 300.0
     reports_overload: bool = True  # otherwise the reading just rests against the stop

@@ -68,6 +68,8 @@ class Tank:
         self._ticks = 0
         self._noise = _normal_rows(seed)
         self._draws = random_stream(seed, "balance")
+        self._walk = random_stream(seed, "wander")
+        self._wander_gf = 0.0
         self._frame_gain = 1 + scenario.gain_spread * self._draws.uniform(-1, 1)
         self._plate_change = 1 + scenario.plate_gain_spread * self._draws.uniform(-1, 1)
         self._eddy = self._draws.standard_normal()
@@ -210,7 +212,10 @@ class Tank:
             pan_gf = math.copysign(scenario.capacity_gf, pan_gf)
             if scenario.reports_overload:
                 overload = 1 if pan_gf * self._gain > 0 else -1
-        drift_gf = scenario.drift_gf_per_hour * self._ticks / (3600 * TICKS_PER_S)
+        if scenario.wander_gf_in_an_hour:
+            stride_gf = scenario.wander_gf_in_an_hour * math.sqrt(_TICK_S / 3600)
+            self._wander_gf += stride_gf * self._walk.standard_normal()
+        drift_gf = scenario.drift_gf_per_hour * self._ticks / (3600 * TICKS_PER_S) + self._wander_gf
         weight_g = self._gain * (pan_gf + drift_gf) + self._offset_g
         weight_g += scenario.balance_noise_g * balance_noise
         if self.jammed:

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 
 from tankdaq.app.acquisition.clock import RunClock
 from tankdaq.app.acquisition.session import Session
-from tankdaq.app.analysis.earlier import calibration_to_json, check_unit, tare_to_json
+from tankdaq.app.analysis.earlier import calibration_to_json, check_unit, hung_on, tare_to_json
 from tankdaq.app.analysis.frame_tare import FrameTare
 from tankdaq.app.analysis.run_measurements import context_of, summarise_stored
 from tankdaq.app.analysis.weight_sets import WeightSet
 from tankdaq.app.records import Event, Header
 from tankdaq.app.rig.load import parse_rig
+from tankdaq.app.rig.model import Rig
 from tankdaq.app.rig.wiring import channel_units
 from tankdaq.app.storage.closing import close_run
 from tankdaq.app.storage.journal import Journal
@@ -41,7 +42,8 @@ class Setup:
     continues: "Run | None" = None  # it must stay open until the recorder is made
 
 
-def _header(setup: Setup, simulated: bool, force_unit: str) -> Header:
+def _header(setup: Setup, rig: Rig, force_unit: str) -> Header:
+    simulated = rig.simulated
     if setup.continues is not None:
         before = setup.continues.header
         simulated = simulated or before.simulated
@@ -49,7 +51,7 @@ def _header(setup: Setup, simulated: bool, force_unit: str) -> Header:
     else:
         header = Header(setup.rig_text, datetime.now(UTC).isoformat(), software(), simulated)
     earlier = dict(header.earlier)
-    if calibration := check_unit(setup.calibration, force_unit):
+    if calibration := check_unit(hung_on(setup.calibration, rig), force_unit):
         earlier["calibration"] = calibration_to_json(calibration)
     if setup.tare:
         earlier["tare"] = tare_to_json(setup.tare)
@@ -69,7 +71,7 @@ class Recorder:
         self.out = setup.out
         rig, before = parse_rig(setup.rig_text, setup.rig_name), setup.continues
         units = channel_units(rig)
-        header = _header(setup, rig.simulated, units["force"])
+        header = _header(setup, rig, units["force"])
         context = context_of(setup.out.name, header, rig, units)
         summaries = [summarise_stored(before, step) for step in before.steps] if before else []
         events = [event for event in before.events if event.kind != "closed"] if before else []

@@ -10,7 +10,6 @@ import numpy as np
 
 from tankdaq.app.analysis.measurements import Dataset, Error, Term
 from tankdaq.app.analysis.points import INPUTS, Reduced
-from tankdaq.app.analysis.results import surface_key
 from tankdaq.reduction.fit import PointErrors
 from tankdaq.reduction.propagation import NORMAL_95, Effects, Indices, Mask, total
 from tankdaq.reduction.values import Array
@@ -101,7 +100,7 @@ def _errors_by_point(datasets: Sequence[Dataset]) -> list[tuple[Error, ...]]:
             if not m.errors:
                 errors.append(())
                 continue
-            plate = (surface_key(m.surface), m.length_m, m.draft_m)
+            plate = (m.length_m, m.draft_m)
             if plate not in added:
                 added[plate] = _plate_and_water_errors(dataset, plate)
             errors.append(m.errors + added[plate])

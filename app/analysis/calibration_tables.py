@@ -39,7 +39,7 @@ def calibration_from_table(
     for warning in check.warnings:
         tell(warning)
     loads = check.curve.loads
-    hung = rig is not None and file.load_unit.symbol in HUNG_UNITS
+    hung = file.load_unit.symbol in HUNG_UNITS
     grams = (np.abs(loads) * file.load_unit.scale / GRAM_FORCE_N).tolist()
     return WeightSet(
         file.name,
@@ -50,6 +50,7 @@ def calibration_from_table(
         file.reading_unit,
         date=file.date,
         relative_errors=weight_errors(rig, grams)[0] if rig and hung else (),
+        awaits_rig=hung and rig is None,
     )
 
 

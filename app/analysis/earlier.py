@@ -1,56 +1,107 @@
 """A calibration or tare from another run or a table, and the copy that a run keeps of it."""
 
+import contextlib
 import json
 import math
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from tankdaq.app import strict_json
 from tankdaq.app.analysis.frame_tare import FrameTare, tare_curve
 from tankdaq.app.analysis.measurements import Dataset, Error
-from tankdaq.app.analysis.weight_sets import WeightSet
+from tankdaq.app.analysis.weight_sets import WeightSet, load_n, weight_errors
 from tankdaq.app.errors import InputError
 from tankdaq.app.rig.model import Rig
 from tankdaq.app.storage.opening import is_run, open_run
-from tankdaq.app.units import find_unit
+from tankdaq.app.units import GRAM_FORCE_N, find_unit
 from tankdaq.calibration.curve import fit_curve
 from tankdaq.calibration.merit import Verdict, merit_of
 
+_Read = TypeVar("_Read")
 
-def _measured(path: Path) -> Dataset:
+
+class Columns(NamedTuple):
+    """`ROLE=NAME[:UNIT]` flags: those meant for this table, and those for the main inputs."""
+
+    own: Sequence[str] = ()
+    of_inputs: Sequence[str] = ()
+
+
+_NONE = Columns()
+
+
+def _measured(path: Path, negate_force: bool = False) -> Dataset:
     from tankdaq.app.analysis.run_measurements import measure_run
 
     with open_run(path) as run:
-        return measure_run(run)
+        return measure_run(run, negate_force=negate_force)
 
 
 def _named(path: Path, dataset: Dataset) -> str:
     return f"{path.name} (simulated)" if dataset.simulated else path.name
 
 
-def load_calibration(path: Path, rig: Rig | None = None) -> WeightSet:
+def _from_table(read: Callable[[Sequence[str]], _Read], columns: Columns, flag: str) -> _Read:
+    """The inputs' `--column` is tried only by name, and only if the table cannot do without."""
+    try:
+        return read(columns.own)
+    except InputError as error:
+        named = [text for text in columns.of_inputs if not re.search(r"=\s*\d+\s*(:|$)", text)]
+        if named and not columns.own:
+            with contextlib.suppress(InputError):
+                return read(named)
+        raise InputError(str(error).replace("--column", flag)) from None
+
+
+def load_calibration(path: Path, rig: Rig | None = None, columns: Columns = _NONE) -> WeightSet:
     """A run's last set of weights, or a table of load and reading."""
     if not is_run(path):
         from tankdaq.app.analysis.calibration_tables import calibration_from_table
 
-        return calibration_from_table(path, rig=rig)
+        read = partial(calibration_from_table, path, rig=rig)
+        return _from_table(read, columns, "--calibration-column")
     dataset = _measured(path)
     if not dataset.calibrations:
         raise InputError(f"{path} holds no calibration; choose a run in which weights were hung.")
     return replace(dataset.calibrations[-1], name=_named(path, dataset), steps=(), grams=())
 
 
-def load_tare(path: Path, rig: Rig | None = None) -> FrameTare:
+def load_tare(
+    path: Path,
+    rig: Rig | None = None,
+    columns: Columns = _NONE,
+    *,
+    negate_force: bool = False,
+    water: Literal["fresh", "sea"] = "fresh",
+) -> FrameTare:
     """A run's tare, or a table of speed and force."""
     if not is_run(path):
         from tankdaq.app.analysis.calibration_tables import tare_from_table
 
-        return tare_from_table(path, rig=rig)
-    dataset = _measured(path)
+        read = partial(tare_from_table, path, rig=rig, negate_force=negate_force, water=water)
+        return _from_table(read, columns, "--tare-column")
+    dataset = _measured(path, negate_force)
     if dataset.tare is None:
         raise InputError(f"{path} holds no tare; choose a run in which the frame was measured.")
     return replace(dataset.tare, name=_named(path, dataset), steps=())
+
+
+def hung_on(calibration: WeightSet | None, rig: Rig) -> WeightSet | None:
+    """A table's weights pull with this rig's gravity and lever ratio."""
+    if calibration is None or not calibration.awaits_rig:
+        return calibration
+    curve = calibration.curve
+    grams = curve.loads / GRAM_FORCE_N
+    return replace(
+        calibration,
+        curve=fit_curve(grams * load_n(1.0, rig.balance), curve.readings, curve.degree),
+        relative_errors=weight_errors(rig, abs(grams).tolist())[0],
+        awaits_rig=False,
+    )
 
 
 def check_unit(calibration: WeightSet | None, unit: str) -> WeightSet | None:

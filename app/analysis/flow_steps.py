@@ -15,7 +15,6 @@ from tankdaq.app.units import find_unit
 from tankdaq.reduction.propagation import NORMAL_95
 
 UNCALIBRATED_U95_PCT = 2.0
-_RANGE_MARGIN = 1.005
 
 
 def nominal_n_per_reading(context: RunContext) -> float | None:
@@ -100,10 +99,9 @@ class FlowSteps:
             Error("speed meter", f"meter {context.rig_id}", speed_m_s=meter_u * speed.m_s)
         )
         found = {
-            "uncalibrated": calibration is None,
-            "calibration_failed": calibration and not calibration.verdict.passed,
-            "outside_calibration": calibration
-            and abs(force_n) > _RANGE_MARGIN * calibration.curve.full_scale,
+            **dict.fromkeys(
+                calibration.flags_at(force_n) if calibration else ["uncalibrated"], True
+            ),
             "outside_meter_range": not speed.in_range,
             "drift": self._drifts(means, force_n, per_reading, speed),
         }

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tankdaq.app.analysis import run_remarks
-from tankdaq.app.analysis.earlier import calibration_from_json, check_unit, tare_from_json
+from tankdaq.app.analysis.earlier import calibration_from_json, check_unit, hung_on, tare_from_json
 from tankdaq.app.analysis.flow_steps import UNCALIBRATED_U95_PCT, FlowSteps, temperatures_c
 from tankdaq.app.analysis.frame_tare import NO_TARE, FrameTare, fit_frame
 from tankdaq.app.analysis.measurements import Dataset, Measurement
@@ -60,6 +60,7 @@ def measure_run(
     context = context_of(run.path.name, run.header, rig or run.rig, dict(run.units))
     if missing := [role for role in ("force", "speed") if role not in context.units]:
         raise ValueError(f"{run.path} has no {missing[0]} channel; `tankdaq redecode` remakes it.")
+    calibration = hung_on(calibration, context.rig)
     given = {"calibration": calibration, "tare": tare}
     context = replace(
         context,

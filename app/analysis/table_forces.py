@@ -12,8 +12,6 @@ from tankdaq.reduction.water import MAX_TEMPERATURE_C, MIN_TEMPERATURE_C, densit
 if TYPE_CHECKING:
     from tankdaq.app.analysis.weight_sets import WeightSet
 
-_RANGE_MARGIN = 1.005
-
 
 class TableForces:
     """`nominal_n` is the column in newtons; for raw readings, by the calibration's mean gain."""
@@ -46,17 +44,9 @@ class TableForces:
         return replace(
             m,
             force_n=force_n,
-            flags=(*m.flags, *self._calibration_flags(self._calibration, force_n)),
+            flags=(*m.flags, *self._calibration.flags_at(force_n)),
             errors=(*scaled, *errors) if m.errors else (),
         )
-
-    @staticmethod
-    def _calibration_flags(calibration: "WeightSet", force_n: float) -> list[str]:
-        found = {
-            "calibration_failed": not calibration.verdict.passed,
-            "outside_calibration": abs(force_n) > _RANGE_MARGIN * calibration.curve.full_scale,
-        }
-        return [flag for flag, raised in found.items() if raised]
 
     def finished(self, nominal: Measurement) -> Measurement:
         """From a measurement whose force is `nominal_n` above its zero."""

@@ -25,6 +25,7 @@ DEFAULT_WEIGHT_CLASS = "M2"
 DEFAULT_LEVER_U95_PCT = 0.2
 # Between the equator and the poles, g strays by up to 0.27 % from the standard value.
 _UNKNOWN_GRAVITY_U = 0.0027 / math.sqrt(3)
+_RANGE_MARGIN = 1.005
 _FLAG_FOR = {
     "wrong_weight": "wrong_weight",
     "no_response": "stuck",
@@ -49,6 +50,14 @@ class WeightSet:
     relative_errors: tuple[Error, ...] = ()  # `force_n` is per newton of load
     steps: tuple[int, ...] = ()  # of each point of the curve; none if it came from elsewhere
     grams: tuple[float, ...] = ()  # nominal, of each of those steps
+    awaits_rig: bool = False  # its loads are hung weights, taken as gram-force until a rig is known
+
+    def flags_at(self, force_n: float) -> list[str]:
+        found = {
+            "calibration_failed": not self.verdict.passed,
+            "outside_calibration": abs(force_n) > _RANGE_MARGIN * self.curve.full_scale,
+        }
+        return [flag for flag, raised in found.items() if raised]
 
     def force(self, net_reading: float) -> tuple[float, float, list[Error]]:
         """Newtons, newtons per unit of reading, and this calibration's errors at that force."""

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from tankdaq.app.analysis.measurements import Error
@@ -10,7 +11,7 @@ from tankdaq.app.analysis.reading_errors import ReadingError
 from tankdaq.app.analysis.run_context import RunContext
 from tankdaq.app.analysis.step_means import StepMeans
 from tankdaq.app.records import Event
-from tankdaq.calibration.zero import zero_at
+from tankdaq.calibration.zero import wander_of, zero_at
 
 RESTARTS = ("back", "restarted")
 
@@ -47,6 +48,11 @@ class Zeros:
             epoch: [zero for zero in zeros if "zero_in_flow" not in zero.flags] or zeros
             for epoch, zeros in found.items()
         }
+        pairs = [pair for zeros in self.by_epoch.values() for pair in pairwise(zeros)]
+        self._wander = wander_of(
+            [second.middle_s - first.middle_s for first, second in pairs],
+            [second.means["force"].value - first.means["force"].value for first, second in pairs],
+        )
 
     def epoch(self, means: StepMeans) -> tuple[int, int]:
         """The number of mountings and of restarts before the step."""
@@ -70,11 +76,12 @@ class Zeros:
         if not zeros:
             return Net(reading, (), flags)
         values = [zero.means["force"].value for zero in zeros]
-        zero = zero_at(means.middle_s, [zero.middle_s for zero in zeros], values)
+        zero = zero_at(means.middle_s, [zero.middle_s for zero in zeros], values, self._wander)
         errors = [self._error(zeros[at], share) for at, share in zero.weights.items()]
         if zero.drift_u:
-            between = [zeros[at].step.number for at in zero.weights]
-            errors.append(Error("zero drift", f"{self._run} drift {between}", force_n=zero.drift_u))
+            source = f"{self._run} drift {[zeros[at].step.number for at in zero.weights]}"
+            ensemble = f"{self._run} wander" if zero.dof < math.inf else ""
+            errors.append(Error("zero drift", source, zero.dof, zero.drift_u, ensemble=ensemble))
         return Net(reading - zero.value, tuple(errors), flags)
 
     def still_speed_reading(self, means: StepMeans) -> float:

@@ -26,6 +26,14 @@ def _value(metavar: str, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, show_default=False)
 
 
+CalibrationColumns = Annotated[
+    list[str] | None, _value("ROLE=NAME[:UNIT]", "As --column, for the --calibration table.")
+]
+TareColumns = Annotated[
+    list[str] | None, _value("ROLE=NAME[:UNIT]", "As --column, for the --tare table.")
+]
+
+
 @dataclass(frozen=True)
 class InputFlags:
     """As typed. Each field is a flag of any command under `with_input_flags`."""
@@ -47,6 +55,8 @@ class InputFlags:
     ] = None
     calibration: Annotated[Path | None, _value("FILE", "A run or table of step weights.")] = None
     tare: Annotated[Path | None, _value("FILE", "A run or table of the frame's drag.")] = None
+    calibration_column: CalibrationColumns = None
+    tare_column: TareColumns = None
     negate_force: Annotated[
         bool, typer.Option("--negate-force", help="The balance reads drag as negative.")
     ] = False
@@ -99,7 +109,7 @@ class InputFlags:
             columns=tuple(self.column or ()),
             negate_force=self.negate_force,
             checksums=checksums,
-            **self._files(),
+            **self._files(water),
         )
 
     def _analysis(self) -> dict[str, object]:
@@ -113,18 +123,27 @@ class InputFlags:
             asked["drop_outliers"] = self.drop_outliers
         return asked
 
-    def _files(self) -> dict[str, Any]:
+    def _files(self, water: str | None) -> dict[str, Any]:
         loaded: dict[str, Any] = {}
         if self.rig:
             from tankdaq.app.rig.load import parse_rig, read_rig_text
 
             loaded["rig"] = parse_rig(read_rig_text(self.rig), str(self.rig), wired=False)
         if self.calibration or self.tare:
-            from tankdaq.app.analysis.earlier import load_calibration, load_tare
+            from tankdaq.app.analysis.earlier import Columns, load_calibration, load_tare
 
             rig = loaded.get("rig")
-            loaded["calibration"] = self.calibration and load_calibration(self.calibration, rig)
-            loaded["tare"] = self.tare and load_tare(self.tare, rig)
+            if self.calibration:
+                columns = Columns(self.calibration_column or (), self.column or ())
+                loaded["calibration"] = load_calibration(self.calibration, rig, columns)
+            if self.tare:
+                loaded["tare"] = load_tare(
+                    self.tare,
+                    rig,
+                    Columns(self.tare_column or (), self.column or ()),
+                    negate_force=self.negate_force,
+                    water="sea" if water == "sea" else "fresh",
+                )
         return loaded
 
     def check_output(self, flag: str, out: Path | None, files: Sequence[Path]) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from tankdaq.app.cli.input_flags import CalibrationColumns, TareColumns
 from tankdaq.app.cli.output import JsonFlag
 from tankdaq.app.errors import InputError
 
@@ -22,6 +23,8 @@ def command(
     tare: Annotated[
         Path | None, typer.Option(metavar="FILE", help="An earlier run or a table of frame drag.")
     ] = None,
+    calibration_column: CalibrationColumns = None,
+    tare_column: TareColumns = None,
     continues: Annotated[
         Path | None,
         typer.Option("--continue", metavar="RUN.h5", help="Start from this run's steps."),
@@ -30,7 +33,7 @@ def command(
 ) -> None:
     """Record a test from the instruments that a rig file names."""
     from tankdaq.app.acquisition.recorder import Setup
-    from tankdaq.app.analysis.earlier import load_calibration, load_tare
+    from tankdaq.app.analysis.earlier import Columns, load_calibration, load_tare
     from tankdaq.app.rig.load import parse_rig, read_rig_text
     from tankdaq.app.storage.opening import open_run
 
@@ -43,8 +46,10 @@ def command(
             rig_text,
             out,
             str(rig),
-            load_calibration(calibration, parsed) if calibration else None,
-            load_tare(tare, parsed) if tare else None,
+            load_calibration(calibration, parsed, Columns(calibration_column or ()))
+            if calibration
+            else None,
+            load_tare(tare, parsed, Columns(tare_column or ())) if tare else None,
             files.enter_context(open_run(continues)) if continues else None,
         )
         if terminal:
