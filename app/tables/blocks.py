@@ -67,7 +67,7 @@ def add_lines(collector: Collector, first_line: int, lines: list[str], separator
 
 def _add_regular(collector: Collector, first_line: int, lines: list[str], separator: str) -> bool:
     layout, marks = collector.layout, collector.expected_marks()
-    line_numbers = np.arange(first_line, first_line + len(lines))
+    line_numbers = np.arange(first_line, first_line + len(lines), dtype=np.int64)
     if "" in lines:
         line_numbers = line_numbers[np.fromiter(map(bool, lines), bool, len(lines))]
         lines = list(filter(None, lines))

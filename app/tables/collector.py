@@ -1,6 +1,7 @@
 """The rows under a header: which are data, which are remarks, and which are malformed."""
 
 import re
+from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
@@ -41,7 +42,7 @@ class Collector:
         self.layout, self._head = layout, layout.head
         self._stated_mark, self.likely_mark = options.decimal, likely_mark
         self._choices = choices
-        self._lines: list[Lines] = []
+        self._lines = array("q")
         self._texts: dict[int, list[str]] = {}
         self._times: dict[int, TimeColumn] = {}
         self.numbers: dict[int, NumberColumn] = {}
@@ -107,7 +108,7 @@ class Collector:
         self.rows += len(lines)
         if self.rows > MAX_ROWS:
             raise InputError(f"{self._head.name} has over {MAX_ROWS:,} rows; split it.")
-        self._lines.append(lines)
+        self._lines.frombytes(lines.tobytes())
         for index, values in numbers.items():
             self.numbers[index].add_values(values)
         for index, times in self._times.items():
@@ -217,8 +218,7 @@ class Collector:
     def finish(self) -> Body:
         if not self.rows:
             raise InputError(f"{self._head.name} holds no rows of numbers under its header.")
-        body = Body(np.concatenate(self._lines), {}, warnings=self.warnings)
-        self._lines.clear()
+        body = Body(np.frombuffer(self._lines, np.int64), {}, warnings=self.warnings)
         for choice in self._choices:
             if choice.index in self._texts:
                 body.texts[choice.role] = self._texts[choice.index]

@@ -1,6 +1,7 @@
 """A column of numbers, gathered block by block. Cells like 1,234 wait for the whole file."""
 
 import math
+from array import array
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,8 +19,7 @@ _NOT_GIVEN = ("-", "–", "—", "n/a", "na", "null", "none")
 class NumberColumn:
     def __init__(self, head: Head, choice: Choice, stated_mark: str) -> None:
         self._head, self._choice, self._stated_mark = head, choice, stated_mark
-        self._blocks: list[Floats] = []
-        self._rows = 0
+        self._values = array("d")  # grows in place, where joining blocks would copy them all
         self._doubtful: dict[str, list[NDArray[np.intp]]] = {".": [], ",": []}
         self._examples: dict[str, str] = {}
         self._bare_line = 0  # the first cell without a unit
@@ -32,13 +32,14 @@ class NumberColumn:
         return not (self._bare_line or self.cell_unit)
 
     def add_values(self, values: Floats) -> None:
-        self._blocks.append(values)
-        self._rows += len(values)
+        self._values.frombytes(values.tobytes())
 
     def add(self, cells: Sequence[str], lines: Lines) -> None:
         values = []
         doubtful: dict[str, list[int]] = {".": [], ",": []}
-        for row, (cell, line) in enumerate(zip(cells, lines.tolist(), strict=True), self._rows):
+        for row, (cell, line) in enumerate(
+            zip(cells, lines.tolist(), strict=True), len(self._values)
+        ):
             number = parse_number(cell)
             if number is None:
                 self._refuse_unless_empty(cell, line)
@@ -90,8 +91,7 @@ class NumberColumn:
         """`file_marks` are those seen in any column; `likely_mark` goes with the separator."""
         if self.cell_unit and self._bare_line and not self._choice.unit:
             raise self._error(self._bare_line, "this cell has no unit, though others have; add it")
-        values = np.concatenate(self._blocks)
-        self._blocks.clear()
+        values = np.frombuffer(self._values, np.float64)
         for mark, example in self._examples.items():
             rows = np.concatenate(self._doubtful[mark])
             evidence = set(self._stated_mark) or self.marks or file_marks or {mark} & {likely_mark}
