@@ -1,0 +1,174 @@
+"""A checked calibration on show: the verdict, the figures of merit, and tabs of detail."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFont
+from PySide6.QtWidgets import (
+    QFrame,
+    QGridLayout,
+    QTableWidget,
+    QTableWidgetItem,
+    QTabWidget,
+    QWidget,
+)
+
+from tankdaq.app.analysis import calibration_summary as summary
+from tankdaq.app.analysis.calibration_check import Check
+from tankdaq.app.gui.calibration_plots import FitPlots, draw_history, draw_log
+from tankdaq.app.gui.calibration_work import Answer, in_field_words
+from tankdaq.app.gui.labels import Note, Tone, plain_label
+from tankdaq.app.gui.parts import card, column, row
+from tankdaq.app.gui.plot import Plot
+from tankdaq.app.gui.setup_widgets import flat_tabs, holding, scrolling
+from tankdaq.app.gui.theme import theme
+
+_INVITATION = "Choose a run, a table of loads and readings, or a raw log of a balance."
+_MERIT_TITLES = ("In % of full scale", "Found", "Limit", "")
+_MERIT_COUNT = 4
+_RESULTS: dict[str, tuple[str, Tone]] = {
+    "within": ("✓ within", "good"),
+    "OVER": ("✕ over", "bad"),
+    "taken up by the quadratic": ("fitted", "quiet"),
+}
+
+
+class TextTable(QTableWidget):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setEditTriggers(self.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
+        self.setTabKeyNavigation(False)
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.verticalHeader().hide()
+
+    def show_rows(self, headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+        self.setColumnCount(len(headers))
+        self.setRowCount(len(rows))
+        self.setHorizontalHeaderLabels(list(headers))
+        for line, cells in enumerate(rows):
+            for place, text in enumerate(cells):
+                item = QTableWidgetItem(text)
+                item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+                self.setItem(line, place, item)
+        self.resizeColumnsToContents()
+        for place in range(len(headers)):
+            self.setColumnWidth(place, self.columnWidth(place) + theme.px(12))
+
+
+class Merits(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setHorizontalSpacing(theme.px(14))
+        self.rows = [[Note("", "plain") for _ in _MERIT_TITLES] for _ in range(_MERIT_COUNT)]
+        for line, notes in enumerate([[Note(title) for title in _MERIT_TITLES], *self.rows]):
+            for place, note in enumerate(notes):
+                note.setWordWrap(False)
+                grid.addWidget(note, line, place)
+                if place in (1, 2):
+                    note.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        grid.setColumnStretch(0, 1)
+
+    def show_check(self, check: Check) -> None:
+        for notes, cells in zip(self.rows, summary.merit_rows(check), strict=True):
+            name, percent, as_load, limit, result = cells
+            for note, text in zip(notes, (name, percent or "—", limit), strict=False):
+                note.say(text, "plain")
+            notes[1].setToolTip(as_load)
+            notes[3].say(*_RESULTS.get(result, (result, "quiet")))
+
+
+class Results(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._answer, self._index = Answer(), 0
+        self.verdict, self.reasons, self.merits = Note(), Note(), Merits()
+        self.verdict.setWordWrap(False)
+        font = QFont()
+        font.setPixelSize(theme.px(30))
+        font.setBold(True)
+        self.verdict.setFont(font)
+        self.details = plain_label(wrap=True)
+        self.details.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.errors = Note()
+        self.plots, self.log, self.history_plot = FitPlots(), Plot(still=False), Plot()
+        self.steps, self.history = TextTable("The steps"), TextTable("The calibrations")
+        self.history_tab = holding(column((self.history_plot, 3), (self.history, 2)))
+        self.tabs = flat_tabs(QTabWidget())
+        self.tabs.addTab(self.plots, "Fit and residuals")
+        self.tabs.addTab(self.steps, "Steps")
+        self.tabs.addTab(self.log, "Raw log")
+        self.tabs.addTab(self.history_tab, "Change of gain")
+        words = (self.verdict, self.errors, self.reasons, self.merits, self.details, None)
+        words_card = card(column(scrolling(holding(column(*words, gap=14), 14))), 1)
+        words_card.setFixedWidth(theme.px(470))
+        self.setLayout(row(words_card, (card(column(self.tabs), 4), 1), gap=10))
+        theme.changed.connect(self._draw)
+        self._draw()
+
+    @property
+    def check(self) -> Check | None:
+        return self._answer.checks[self._index] if self._answer.checks else None
+
+    def show_answer(self, answer: Answer, index: int = 0) -> None:
+        self._answer, self._index = answer, index
+        self._draw()
+
+    def _draw(self) -> None:
+        answer, check = self._answer, self.check
+        staircase = check.file.staircase if check else answer.staircase
+        self.errors.say("\n\n".join(map(in_field_words, answer.errors)), "bad")
+        self.errors.setHidden(not answer.errors)
+        for widget in (self.merits, self.details):
+            widget.setHidden(check is None)
+        if check:
+            self._say(check)
+            self.plots.draw(check)
+            self.steps.show_rows(*summary.step_rows(check))
+        else:
+            self.verdict.say("Not checked" if answer.errors else "No file yet")
+            self.reasons.say("" if answer.errors else _INVITATION)
+        if staircase:
+            draw_log(self.log, staircase)
+        if several := len(answer.changes) > 1:
+            draw_history(self.history_plot, answer.checks, answer.changes)
+            headers, rows = summary.history_rows(answer.checks, answer.changes)
+            numbered = [[str(number), *cells] for number, cells in enumerate(rows, 1)]
+            self.history.show_rows(["No.", *headers], numbered)
+        shown = [bool(check), bool(check), bool(staircase), several]
+        current = self.tabs.currentIndex() if self.tabs.isVisibleTo(self) else 0
+        for place, is_shown in enumerate(shown):
+            self.tabs.setTabVisible(place, is_shown)
+        self.tabs.setHidden(not any(shown))
+        if any(shown):
+            self.tabs.setCurrentIndex(current if shown[current] else shown.index(True))
+
+    def _say(self, check: Check) -> None:
+        answer, passed = self._answer, check.verdict.passed
+        verdict = ("✓ Passed" if passed else "✕ Failed") + " (simulated)" * check.simulated
+        self.verdict.say(verdict, "good" if passed else "bad")
+        reasons, alarming = list(check.verdict.failures), not passed
+        if answer.reference and answer.reference is not check:
+            change = answer.changes[self._index]
+            reasons.append(f"Against {answer.reference.file.name}: {change.sentence}")
+            alarming |= change.significant
+        reasons += [f"⚠ {in_field_words(warning)}" for warning in check.warnings]
+        self.reasons.say(
+            "\n".join(reasons) or "Every figure that the steps can show is within its limit.",
+            "bad" if alarming else "plain",
+        )
+        self.merits.show_check(check)
+        meter = summary.meter_lines(check)
+        paragraphs = (
+            summary.formula(check),
+            summary.gain_sentence(check),
+            "\n".join(["For the rig, under Advanced, Flow meter:", *meter[1:]]) if meter else "",
+            " ".join(check.file.taken),
+            f"Dated {check.file.date[:10]}." if check.file.date else "",
+        )
+        self.details.setText("\n\n".join(filter(None, paragraphs)))

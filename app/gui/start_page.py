@@ -1,0 +1,178 @@
+"""The first page: what to do, runs that were cut short, and recent files."""
+
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent, QShowEvent
+from PySide6.QtWidgets import (
+    QFileDialog,
+    QHeaderView,
+    QPushButton,
+    QSizePolicy,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from tankdaq.app.gui.labels import Note, heading, tooltip_text
+from tankdaq.app.gui.parts import button, column, row
+from tankdaq.app.gui.setup_widgets import ENTER_KEYS, RUN_FILES, ems, holding
+from tankdaq.app.gui.start_memory import known_folders, recent_files, remember_file
+from tankdaq.app.storage.files import journal_of, run_of
+from tankdaq.app.storage.opening import interrupted_runs
+
+
+def _changed_at(path: Path) -> str:
+    for file in (journal_of(path), path):
+        with suppress(OSError):
+            return f"{datetime.fromtimestamp(file.stat().st_mtime):%Y-%m-%d %H:%M}"
+    return ""
+
+
+def _interrupted() -> list[Path]:
+    found: list[Path] = []
+    for folder in known_folders():
+        with suppress(OSError):
+            found += interrupted_runs(folder.resolve())
+    return sorted(set(found), key=_changed_at, reverse=True)
+
+
+class _FileList(QTreeWidget):
+    opened = Signal(Path)
+
+    def __init__(self, name: str) -> None:
+        super().__init__(rootIsDecorated=False, allColumnsShowFocus=True, accessibleName=name)
+        self._paths: list[Path] = []
+        self.setHeaderLabels(["Name", "Changed", "Folder"])
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.setColumnWidth(0, ems(self, 13))
+        self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        self.itemDoubleClicked.connect(self.open_current)
+
+    def show_paths(self, paths: list[Path]) -> None:
+        self.clear()
+        self._paths = paths
+        for path in paths:
+            item = QTreeWidgetItem(self, [path.name, f"{_changed_at(path)}  ", str(path.parent)])
+            item.setToolTip(0, tooltip_text(str(path)))
+        if first := self.topLevelItem(0):
+            self.setCurrentItem(first)
+
+    def current_path(self) -> Path:
+        return self._paths[self.currentIndex().row()]
+
+    def open_current(self) -> None:
+        if self._paths:
+            self.opened.emit(self.current_path())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in ENTER_KEYS:
+            self.open_current()
+        else:
+            super().keyPressEvent(event)
+
+
+def _large_button(title: str, detail: str) -> QPushButton:
+    made = QPushButton(autoDefault=True)
+    made.setAccessibleName(title)
+    made.setAccessibleDescription(detail)
+    layout = column(None, heading(title, 1.3), Note(detail), None)
+    layout.setContentsMargins(ems(made, 1.2), 0, ems(made, 1), 0)
+    layout.setSpacing(2)
+    made.setLayout(layout)
+    made.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+    made.setFixedSize(ems(made, 24), ems(made, 5.2))
+    return made
+
+
+class StartPage(QWidget):
+    new_test = Signal()
+    practice = Signal()
+    check_calibration = Signal()
+    open_file = Signal(Path)
+    continue_run = Signal(Path)
+
+    def __init__(self) -> None:
+        super().__init__()
+        actions = self._actions()
+        files = column(self._interrupted_part(), self._recent_part())
+        body = row(actions, files)
+        body.setSpacing(ems(self, 2))
+        title = column(heading("tankdaq", 2.2), Note("Flat-plate friction tests in a water tank"))
+        title.setSpacing(0)
+        page = holding(whole := column(title, body))
+        whole.setSpacing(ems(self, 1.5))
+        page.setMaximumSize(ems(self, 66), ems(self, 31))
+        self.setLayout(outer := row(None, None))
+        outer.insertWidget(1, page, 100)
+        self.setFocusProxy(self.new_button)
+        self.refresh()
+
+    def _actions(self) -> QWidget:
+        self.new_button = _large_button("New test", "Set up the rig, then be guided step by step.")
+        self.practice_button = _large_button("Practice", "Try a whole test on a simulated tank.")
+        self.open_button = _large_button("Open a run", "See its results, replay it, or report it.")
+        self.calibration_button = _large_button(
+            "Check a calibration", "Can the balance still be trusted?"
+        )
+        self.new_button.clicked.connect(self.new_test)
+        self.practice_button.clicked.connect(self.practice)
+        self.open_button.clicked.connect(self._ask_for_file)
+        self.calibration_button.clicked.connect(self.check_calibration)
+        buttons = (self.new_button, self.practice_button, self.open_button, self.calibration_button)
+        layout = column(*buttons, None)
+        layout.setSpacing(ems(self, 0.7))
+        return holding(layout)
+
+    def _interrupted_part(self) -> QWidget:
+        self.interrupted = _FileList("Interrupted tests")
+        self.interrupted.setFixedHeight(ems(self, 5.5))
+        self.interrupted.opened.connect(self.open_file)
+        self.continue_button = button(
+            "&Continue the test", lambda: self.continue_run.emit(self.interrupted.current_path())
+        )
+        self.recover_button = button("&Recover and open", self.interrupted.open_current)
+        layout = column(
+            heading("Interrupted tests"),
+            Note("These were cut short. What they measured is safe.", "bad"),
+            self.interrupted,
+            row(self.continue_button, self.recover_button, None),
+        )
+        layout.addSpacing(ems(self, 0.7))
+        self._interrupted_box = holding(layout)
+        self._interrupted_box.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        return self._interrupted_box
+
+    def _recent_part(self) -> QWidget:
+        self.recent = _FileList("Recent files")
+        self.recent.opened.connect(self.open_file)
+        self._none_yet = Note("None yet. If this is your first time, start with Practice.")
+        layout = column(heading("Recent files"), self._none_yet)
+        layout.addWidget(self.recent, 100)
+        layout.addStretch(1)
+        return holding(layout)
+
+    def refresh(self) -> None:
+        interrupted, recent = _interrupted(), recent_files()
+        self.interrupted.show_paths(interrupted)
+        self._interrupted_box.setVisible(bool(interrupted))
+        self.recent.show_paths(recent)
+        self.recent.setVisible(bool(recent))
+        self._none_yet.setVisible(not recent)
+
+    def remember(self, path: Path) -> None:
+        """A run may be remembered before it exists, so that it is found if it is cut short."""
+        remember_file(run_of(path))
+        if self.isVisible():
+            self.refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+        super().showEvent(event)
+
+    def _ask_for_file(self) -> None:
+        folder = next((path.parent for path in recent_files()), Path.cwd())
+        if name := QFileDialog.getOpenFileName(self, "Open a run", str(folder), RUN_FILES)[0]:
+            self.open_file.emit(Path(name))
