@@ -32,7 +32,7 @@ def first_folder(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("page", filter(examples_in, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(examples_in, PAGES)), ids=lambda page: page.name)
 def test_examples_run(page, first_folder, tmp_path, monkeypatch, cli):
     monkeypatch.chdir(shutil.copytree(first_folder, tmp_path / "reader"))
     for language, code in examples_in(page):
