@@ -105,11 +105,15 @@ class Replay:
         activity = _activity(standing, under_way, traces, time_s) if under_way else None
         return View(time_s, standing, readouts, traces, activity)
 
-    def move_window(self, number: int, start_s: float, end_s: float) -> None:
-        """The window stays clear of its neighbours' windows."""
-        step, steps = self._step(number), self.steps
+    def window_limits(self, number: int) -> tuple[float, float]:
+        """A step's window stays clear of its neighbours' windows."""
+        steps = self.steps
         earliest_s = steps[number - 2].end_s if number > 1 else 0.0
-        latest_s = steps[number].start_s if number < len(steps) else self.end_s
+        return earliest_s, steps[number].start_s if number < len(steps) else self.end_s
+
+    def move_window(self, number: int, start_s: float, end_s: float) -> None:
+        step = self._step(number)
+        earliest_s, latest_s = self.window_limits(number)
         if step.kind == "mount" or not earliest_s <= start_s < end_s <= latest_s:
             raise InputError(
                 f"The window of step {number} must lie between {earliest_s:.1f} and "

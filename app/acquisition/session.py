@@ -122,30 +122,18 @@ class Session:
                 order, plan_index = plan.next.order, plan.next.index
             else:
                 raise InputError("The plan is finished; name a further step, or quit.")
-            if len(self._summaries) >= MAX_STEPS:
-                raise InputError(f"A run holds at most {MAX_STEPS} steps; start a new one.")
-            typed, flags = self.typed.take(order)
-            now_s = self._clock.now_s()
-            blank = Step(
-                len(self._summaries) + 1,
-                order.kind,
-                order.nominal,
-                *(now_s, now_s, now_s),
-                mounted=order.mounted,
-                plan_index=plan_index,
-                flags=flags,
-                typed=typed,
-            )
-            after_flow = any(means.step.kind in ("tare", "plate") for means in self._summaries[-2:])
-            active = ActiveStep(blank, self.standing.gauge, after_flow=after_flow)
-            self._active, self._activity = active, active.activity
+            self._start(order, plan_index)
 
-    def repeat(self) -> None:
-        """Measure the last step again. Both count, unless one is rejected."""
+    def repeat(self, number: int | None = None) -> None:
+        """Measure a step again, by default the last. Both count, unless one is rejected.
+
+        It fulfils nothing in the plan: a rising weight, repeated, is not the falling one.
+        """
         with self._lock:
-            if not self._summaries:
+            self._require_idle()
+            if not 1 <= (number := number or len(self._summaries)) <= len(self._summaries):
                 raise InputError("There is no step to repeat yet.")
-            self.begin(Order.of(self._summaries[-1].step))
+            self._start(Order.of(self._summaries[number - 1].step), None)
 
     def accept(self) -> None:
         """End the step under way with what it has."""
@@ -221,6 +209,25 @@ class Session:
             raise FaultError(self.fault)
         if self._active:
             raise InputError("A step is under way; let it finish, or cancel it.")
+
+    def _start(self, order: Order, plan_index: int | None) -> None:
+        if len(self._summaries) >= MAX_STEPS:
+            raise InputError(f"A run holds at most {MAX_STEPS} steps; start a new one.")
+        typed, flags = self.typed.take(order)
+        now_s = self._clock.now_s()
+        blank = Step(
+            len(self._summaries) + 1,
+            order.kind,
+            order.nominal,
+            *(now_s, now_s, now_s),
+            mounted=order.mounted,
+            plan_index=plan_index,
+            flags=flags,
+            typed=typed,
+        )
+        after_flow = any(means.step.kind in ("tare", "plate") for means in self._summaries[-2:])
+        active = ActiveStep(blank, self.standing.gauge, after_flow=after_flow)
+        self._active, self._activity = active, active.activity
 
     def _record(self, *events: Event) -> None:
         for event in events:

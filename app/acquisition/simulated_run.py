@@ -8,6 +8,7 @@ from pathlib import Path
 
 from tankdaq.app.acquisition.orders import Order
 from tankdaq.app.acquisition.recorder import Recorder, Setup
+from tankdaq.drivers.link import Health
 from tankdaq.sim.bench import Bench
 from tankdaq.sim.tank import Tank
 
@@ -51,6 +52,13 @@ class SimulatedRun(Recorder):
         """The bench, standing still for the length of the block."""
         with self._lock:
             yield self.bench
+
+    def unplug(self, name: str, pulled: bool = True) -> None:
+        """Pull an instrument's cable or put it back, and say so as its link would."""
+        with self._lock:
+            self.bench.faults.switch(name, "unplug", pulled)
+            lost = Health("lost", f"{name} is lost: its cable is pulled. Plug it in again.")
+            self.session.streams[name].changed(lost if pulled else Health("ok", ""))
 
     def advance(self, seconds: float = _LONGEST_TICK_S) -> None:
         while seconds > 0:

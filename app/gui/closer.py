@@ -1,0 +1,31 @@
+"""Closing a recording exactly once, whichever of a task and the program's end comes first."""
+
+import threading
+from pathlib import Path
+
+from tankdaq.app.acquisition.recorder import Recorder
+from tankdaq.app.storage.closing import close_run
+from tankdaq.app.storage.recording import Progress
+
+
+class Closer:
+    def __init__(self, run: Recorder) -> None:
+        self.saved: Path | None = None
+        self._run = run
+        self._stopped = False
+        self._lock = threading.RLock()
+
+    def close(self, progress: Progress | None = None) -> Path:
+        """After a cancel or a FaultError the journal remains, and this may be called again."""
+        with self._lock:
+            if self.saved is None:
+                stopped, self._stopped = self._stopped, True
+                run = self._run
+                self.saved = close_run(run.out, progress) if stopped else run.close(progress)
+            return self.saved
+
+    def shut_down(self) -> None:
+        """Wait for a closing that is under way, or close now. A cancelled one stays cancelled."""
+        with self._lock:
+            if not self._stopped:
+                self.close()

@@ -1,0 +1,97 @@
+"""The commands' ways into the window. Bad input raises before anything is shown."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from PySide6.QtCore import QStandardPaths, QTimer
+from PySide6.QtWidgets import QApplication
+
+from tankdaq.app.acquisition.live_run import LiveRun
+from tankdaq.app.acquisition.recorder import Setup
+from tankdaq.app.acquisition.stop_requests import stop_requests
+from tankdaq.app.errors import FaultError
+from tankdaq.app.gui import starting
+from tankdaq.app.gui.crash_log import errors_shown
+from tankdaq.app.gui.main_window import MainWindow
+from tankdaq.app.rig.load import read_rig_text
+from tankdaq.app.rig.toml_text import parse_toml
+from tankdaq.sim.bench import Bench
+
+_WATCH_MS = 250
+
+
+def application() -> QApplication:
+    found = QApplication.instance()
+    made = found if isinstance(found, QApplication) else QApplication(["tankdaq"])
+    made.setApplicationName("tankdaq")
+    return made
+
+
+def _collect_garbage() -> None:
+    """Qt's objects must die on the GUI thread, so Python's collector runs only here."""
+    due = [
+        count > limit > 0 for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)
+    ]
+    if due[0]:
+        gc.collect(2 if due[2] else int(due[1]))
+
+
+@contextmanager
+def _window() -> Iterator[MainWindow]:
+    """The block puts the first page in. Then the window shows until it is closed or signalled."""
+    with stop_requests() as stop:
+        app, window = application(), MainWindow()
+        data = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
+        watch = QTimer(interval=_WATCH_MS)
+        watch.timeout.connect(lambda: app.exit() if stop.is_set() else _collect_garbage())
+        gc.freeze()  # what is loaded by now stays, and need not be searched again
+        gc.disable()
+        try:
+            yield window
+            with errors_shown(window, Path(data, "tankdaq.log")):
+                window.show_fitted()
+                watch.start()
+                app.exec()
+        finally:
+            watch.stop()
+            try:
+                window.shut_down()
+            finally:
+                gc.enable()
+                gc.unfreeze()
+    if window.fault:
+        raise FaultError(window.fault)
+
+
+def show_demo(bench: Bench, out: Path) -> None:
+    with _window() as window:
+        setup = Setup(bench.rig_text(), out)
+        window.show_live(starting.start_simulated(bench, setup, autopilot=True))
+
+
+def show_test(setup: Setup) -> None:
+    with _window() as window:
+        window.show_live(LiveRun(setup))
+
+
+def show_replay(path: Path) -> None:
+    opened = starting.open_replay(path)
+    with _window() as window:
+        window.show_opened(path, opened)
+
+
+def show_file(path: Path | None) -> None:
+    """The start page, or a rig, a run or a table."""
+    if path is None:
+        with _window() as window:
+            window.show_start()
+    elif starting.is_rig(path):
+        parse_toml(read_rig_text(path), str(path))
+        with _window() as window:
+            window.show_setup(path)
+    else:
+        opened = starting.open_results(path)
+        with _window() as window:
+            window.show_opened(path, opened)

@@ -1,0 +1,213 @@
+"""The guided test. It looks at the session on a timer; the recording never waits for it."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from tankdaq.app.acquisition.live_run import LiveRun
+from tankdaq.app.acquisition.orders import Order
+from tankdaq.app.acquisition.simulated_run import SimulatedRun
+from tankdaq.app.acquisition.standing import Standing
+from tankdaq.app.acquisition.view import View
+from tankdaq.app.analysis.results import Results
+from tankdaq.app.analysis.run_remarks import counterweights
+from tankdaq.app.gui.choices import Preferences
+from tankdaq.app.gui.closer import Closer
+from tankdaq.app.gui.live_commands import LiveCommands
+from tankdaq.app.gui.live_controls import LiveControls
+from tankdaq.app.gui.parts import row
+from tankdaq.app.gui.practice_bar import PracticeBar
+from tankdaq.app.gui.questions import confirm
+from tankdaq.app.gui.run_page import RunPage
+from tankdaq.app.gui.step_dialog import StepDialog
+from tankdaq.app.gui.tasks import Progress, Task, run_task
+from tankdaq.app.gui.wording import clock_text
+from tankdaq.app.report.provenance import Provenance
+
+_FRAME_MS, _FAST_FRAME_MS = 200, 80
+_LATE_SAVE_S = 5.0
+# Simulated seconds in one second: the demo hurries to the plate, and lingers there.
+_DEMO_PACE, _DEMO_PLATE_PACE = 70.0, 12.0
+
+
+class LivePage(RunPage):
+    def __init__(self, run: LiveRun | SimulatedRun, preferences: Preferences) -> None:
+        self.run, self.session = run, run.session
+        context = self.session.context
+        super().__init__(run.out, preferences, context.simulated, "● live")
+        self.closer = Closer(run)
+        self.is_demo = isinstance(run, SimulatedRun) and run.autopilot
+        self._closing: Task | None = None
+        self._steps_heard = len(self.session.standing.dataset.steps)
+        self.controls = LiveControls({r: context.units[r] for r in self.session.typed.roles})
+        self.commands = LiveCommands(self.session, self.controls)
+        self.practice: PracticeBar | None = None
+        top = row((self.banner, 1))
+        if isinstance(run, SimulatedRun) and not self.is_demo:
+            self.practice = PracticeBar(run, self.commands.coming, self.controls.main)
+            self.banner.setText("SIMULATED")
+            top = row(self.banner, (self.practice, 1), gap=10)
+        self.lay_out(self.controls, top)
+        self.setFocusProxy(self.controls.main)
+        self.span.setCurrentIndex(2 if self.is_demo else 1)
+        self.session.previews = True
+        self.commands.changed.connect(self.refresh)
+        self.commands.finish_asked.connect(self._ask_to_finish)
+        self.controls.main.clicked.connect(self._finish_if_over)
+        fast = isinstance(run, SimulatedRun)
+        self._timer = QTimer(self, interval=_FAST_FRAME_MS if fast else _FRAME_MS)
+        self._timer.timeout.connect(self.refresh)
+        self._timer.start()
+        self.refresh()
+
+    def refresh(self) -> None:
+        view = self.session.view()
+        steps = view.standing.dataset.steps
+        if len(steps) > self._steps_heard:
+            self._steps_heard = len(steps)
+            wanted = self.preferences.choices.beep == "on" and not self.is_demo
+            if wanted and steps[-1].step.kind != "mount":
+                QApplication.beep()
+        if not self.window().isMinimized():
+            self.show_view(view)
+            self._guide(view)
+            self._tell_of_file(view)
+        if self.is_demo and isinstance(self.run, SimulatedRun):
+            at_plate = view.activity and view.activity.order.kind == "plate"
+            self.run.pace = _DEMO_PLATE_PACE if at_plate else _DEMO_PACE
+            if self.run.finished and self._closing is None:
+                self.finish()
+
+    def whole_results(self) -> tuple[Results, Provenance]:
+        standing = self.session.standing
+        return standing.results, Provenance(events={standing.dataset.name: standing.events})
+
+    def ask_to_leave(self, leave: Callable[[], object]) -> None:
+        if self._closing is not None:
+            leave()
+            return
+        question = (
+            f"A test is being recorded. Stop it? All that is measured is kept in {self.path.name}, "
+            "and the test can be continued from there."
+        )
+        confirm(self, question, {"Stop and save": lambda: self.finish(leave)}, "Keep recording")
+
+    def finish(self, then: Callable[[], object] | None = None) -> None:
+        """Write the run file. Without `then`, its report follows and `saved` is emitted."""
+
+        def work(progress: Progress) -> str:
+            self.commands.worker.stop()
+            saved = self.closer.close(progress)
+            wanted = not then and self.session.standing.results.points
+            return _with_report(saved) if wanted else f"Saved {saved}."
+
+        def done(sentence: str) -> None:
+            then() if then else self.saved.emit(self.closer.saved, sentence)
+
+        if not (self._closing and self._closing.running):
+            self._closing = run_task(self, f"Writing {self.path.name}", work, done)
+
+    def shut_down(self) -> None:
+        self._timer.stop()
+        self.commands.worker.stop()
+        self.closer.shut_down()
+
+    def connect_dialog(self, dialog: StepDialog) -> None:
+        dialog.reject_asked.connect(self.commands.reject)
+        dialog.repeat_asked.connect(self.commands.measure_again)
+
+    def prepare_dialog(self, dialog: StepDialog, standing: Standing) -> None:
+        since = standing.dataset.steps[dialog.number - 1 :]
+        remounted = any(means.step.kind == "mount" for means in since)
+        dialog.repeat_button.setEnabled(not (remounted or self.is_demo or self._closing))
+
+    def _guide(self, view: View) -> None:
+        coming, controls, steps = self.commands.coming(), self.controls, view.standing.dataset.steps
+        waiting = self.run.why_not_ready() if isinstance(self.run, LiveRun) else []
+        instruction, main, allowed = self._offer(view, coming, bool(self.session.silent_roles()))
+        if self.commands.worker.busy:  # a second press must not begin a second step
+            allowed -= {"main", "repeat", "skip", "reject"}
+        if not steps or steps[-1].step.kind == "mount":
+            allowed -= {"repeat", "reject"}
+        self.instruction.setText(instruction)
+        restores = bool(steps) and steps[-1].step.rejected
+        controls.buttons["reject"].setText("Restore" if restores else "Reject")
+        between = not (view.activity or self.is_demo or self._closing)
+        controls.offer(main, allowed, coming if between else None)
+        if problem := view.fault or self.commands.problem or "\n".join(waiting[:2]):
+            controls.say(problem, bad=True)
+        else:
+            controls.say(self._hint(coming) if between else "")
+
+    def _offer(self, view: View, coming: Order | None, waiting: bool) -> tuple[str, str, set[str]]:
+        """The instruction, the main button's text, and the commands that make sense now."""
+        always = {"add", "note", "finish"}
+        if self._closing:
+            return (
+                "Recording has stopped",
+                "Write the run file",
+                set() if self._closing.running else {"main"},
+            )
+        if view.fault:
+            return "The recording failed", "Finish and save", {"main", "finish"}
+        if self.is_demo:
+            order = view.activity.order if view.activity else coming
+            return order.instruction if order else "The test is done", "Running by itself", always
+        if view.activity:
+            return (
+                f"{view.activity.order.label}: leave the tank alone",
+                "",
+                {"accept", "cancel", *always},
+            )
+        if waiting:
+            return "Waiting for the instruments", "Not ready", {"note", "finish"}
+        between = {"main", "repeat", "reject", *always}
+        if coming is None:
+            return "The plan is done", "Finish and save", between
+        main = "Mounted" if coming.mounted else "Measure"
+        return coming.instruction, f"{main}  [Space]", {"skip", *between}
+
+    def _hint(self, coming: Order | None) -> str:
+        if self.commands.repeating:
+            return "This repeats an earlier step; Skip returns to the plan."
+        if not (coming and coming.mounted == "plate"):
+            return ""
+        fore_g, aft_g = self.controls.fore.value(), self.controls.aft.value()
+        return "" if fore_g is None or aft_g is None else counterweights(fore_g, aft_g)
+
+    def _tell_of_file(self, view: View) -> None:
+        if self._closing or view.fault:
+            self.say_of_file(f"Stopped. What was recorded is kept beside {self.path}", bad=True)
+            return
+        late_s = view.time_s - (view.saved_s or 0.0)
+        pace = self.run.pace if isinstance(self.run, SimulatedRun) else 1.0
+        late = late_s > _LATE_SAVE_S * pace
+        saved = f"nothing saved for {late_s:.0f} s" if late else "saved just now"
+        self.say_of_file(f"● Recording {clock_text(view.time_s)} · {saved} · {self.path}", bad=late)
+
+    def _finish_if_over(self) -> None:
+        if self._closing or self.session.fault or self._is_over:
+            self.finish()
+
+    @property
+    def _is_over(self) -> bool:
+        idle = not (self.session.busy or self.commands.worker.busy)
+        return idle and self.commands.coming() is None
+
+    def _ask_to_finish(self) -> None:
+        if self._is_over or self.session.fault:
+            self.finish()
+        else:
+            question = "The plan is not finished. Stop recording now? All that is measured is kept."
+            confirm(self, question, {"Stop and save": self.finish}, "Keep recording")
+
+
+def _with_report(saved: Path) -> str:
+    from tankdaq.app.report.beside_run import report_beside
+
+    try:
+        return f"Saved {saved}, and its report {report_beside(saved).name}."
+    except (ValueError, RuntimeError, OSError) as error:
+        return f"Saved {saved}, but not its report: {error}"

@@ -1,0 +1,88 @@
+"""Starting a recording or opening a file. None of it touches a widget, so a task can do it."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from tankdaq.app.acquisition.live_run import LiveRun
+from tankdaq.app.acquisition.recorder import Setup
+from tankdaq.app.acquisition.replay import Replay
+from tankdaq.app.acquisition.simulated_run import SimulatedRun
+from tankdaq.app.acquisition.view import View
+from tankdaq.app.analysis.inputs import analyse_inputs, load_dataset
+from tankdaq.app.analysis.results import Results
+from tankdaq.app.errors import InputError
+from tankdaq.app.rig.load import read_rig_text
+from tankdaq.app.storage.free_names import free_name
+from tankdaq.app.storage.opening import is_run, open_run
+from tankdaq.app.storage.recording import Progress
+from tankdaq.app.storage.run import Run
+from tankdaq.sim.bench import Bench
+from tankdaq.sim.scenario import kagoshima
+
+_KAGOSHIMA_TESTS = range(1, 7)
+
+
+class OpenedRun(NamedTuple):
+    replay: Replay
+    end: View
+
+
+def is_rig(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"
+
+
+def open_replay(path: Path, progress: Progress | None = None) -> OpenedRun:
+    run = open_run(path, progress)
+    try:
+        if missing := [role for role in ("force", "speed") if role not in run.units]:
+            raise InputError(f"{path} has no {missing[0]} channel; `tankdaq redecode` remakes it.")
+        replay = Replay(run, progress)
+        return OpenedRun(replay, replay.view_at(replay.end_s))
+    except BaseException:
+        run.close()
+        raise
+
+
+def open_results(path: Path, progress: Progress | None = None) -> OpenedRun | Results:
+    """A run to replay, or the results of a table."""
+    return open_replay(path, progress) if is_run(path) else analyse_inputs([load_dataset(path)])
+
+
+def start_simulated(bench: Bench, setup: Setup, *, autopilot: bool = False) -> SimulatedRun:
+    run = SimulatedRun(bench, setup.out, setup)
+    run.autopilot = autopilot
+    run.run_in_background()
+    return run
+
+
+def start_practice(folder: Path) -> SimulatedRun:
+    folder.mkdir(parents=True, exist_ok=True)
+    bench = Bench(kagoshima(1))
+    return start_simulated(bench, Setup(bench.rig_text(), free_name(folder / "practice.h5")))
+
+
+def _bench_of(run: Run) -> Bench | None:
+    """The simulator that a demo or a practice was recorded on, mounted as it was left."""
+    ports = [instrument.port or "" for instrument in run.rig.instruments.values()]
+    if not (run.header.simulated and all(port.startswith("loop://") for port in ports)):
+        return None
+    named = (each for each in map(kagoshima, _KAGOSHIMA_TESTS) if each.name == run.rig.plate.name)
+    bench = Bench(next(named, kagoshima(1)))
+    for mounted in [step.mounted for step in run.steps if step.mounted][-1:]:
+        bench.tank.mount(mounted)
+    return bench
+
+
+def continue_run(path: Path, rig: Path | None, progress: Progress) -> LiveRun | SimulatedRun:
+    """Under a new name beside it. `rig` replaces the run's own, as when a port has changed."""
+    with open_run(path, progress) as before:
+        out = free_name(before.path.with_stem(f"{before.path.stem}-continued"))
+        setup = Setup(before.header.rig_text, out, f"the rig of {path.name}", continues=before)
+        if rig is not None:
+            return LiveRun(replace(setup, rig_text=read_rig_text(rig), rig_name=str(rig)))
+        if (bench := _bench_of(before)) is None:
+            return LiveRun(setup)
+        run = start_simulated(bench, setup)
+    run.session.mark("notice", "The simulator starts afresh with seed 0; another had another gain.")
+    return run

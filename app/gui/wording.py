@@ -1,0 +1,88 @@
+"""Steps, points and fits in the few words that the window has room for."""
+
+from typing import NamedTuple
+
+from tankdaq.app.acquisition.orders import Order
+from tankdaq.app.acquisition.standing import Standing
+from tankdaq.app.acquisition.view import Activity, View
+from tankdaq.app.analysis.results import Fit, Point
+from tankdaq.app.cli.results_text import number, with_u95
+from tankdaq.app.gui.choices import Choices
+
+_PHASES = {"coasting": "Waiting for still water", "settling": "Settling", "measuring": "Measuring"}
+
+
+def clock_text(time_s: float) -> str:
+    minutes, seconds = divmod(int(max(time_s, 0)), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
+
+
+def flag_words(flags: tuple[str, ...]) -> str:
+    return ", ".join(flag.replace("_", " ").replace(" rn", " Rn") for flag in flags)
+
+
+def cf_text(point: Point) -> str:
+    return (
+        "no Cf" if point.cf is None else f"Cf×10³ = {with_u95(point.cf, point.cf_u95, '.3f', 1e3)}"
+    )
+
+
+def step_value(standing: Standing, step: int, choices: Choices) -> str:
+    """The one number that says most about a finished step."""
+    means = standing.dataset.steps[step - 1]
+    if point := standing.point_of(step):
+        return number(point.cf, ".5f")
+    role = "speed" if means.step.kind == "tare" else "force"
+    if (mean := means.means.get(role)) is None:
+        return ""
+    if role == "speed":
+        return choices.unit("m/s").text(standing.gauge.value(role, mean.value))
+    return choices.unit(standing.context.units[role]).text(mean.value)
+
+
+class Status(NamedTuple):
+    headline: str
+    detail: str = ""
+    done: float = 0.0  # the fraction of the step
+    good: bool = True
+
+
+def status_of(view: View) -> Status:
+    """How the step under way stands; between steps, how the last one came out."""
+    if view.fault:
+        return Status("⚠ The recording has stopped", "Finish to keep what is saved.", good=False)
+    return _progress(view.activity, view.time_s) if view.activity else _verdict(view.standing)
+
+
+def _verdict(standing: Standing) -> Status:
+    if not standing.dataset.steps:
+        return Status("No step yet")
+    step = standing.dataset.steps[-1].step
+    label, flags = Order.of(step).label, standing.flags_of(step.number)
+    if step.rejected:
+        return Status(f"✕ {label} is rejected", "It stays in the file.", good=False)
+    if flags or any(message.step == step.number for message in standing.messages):
+        return Status(f"⚠ Check {label.lower()}", flag_words(flags) or "See below.", good=False)
+    if point := standing.point_of(step.number):
+        return Status(f"✓ {label} is good", cf_text(point))
+    return Status(f"✓ {label} is done")
+
+
+def _progress(activity: Activity, time_s: float) -> Status:
+    phase, began_s, end_s = _PHASES[activity.phase], activity.began_s, activity.planned_end_s
+    if activity.phase == "coasting" or end_s is None:
+        return Status(phase, f"{max(time_s - began_s, 0):.0f} s so far")
+    said = f"About {max(end_s - time_s, 1):.0f} s left"
+    if activity.phase == "measuring" and (ratio := activity.u95_over_target) is not None:
+        far = f"uncertainty {ratio:.1f} × target" if ratio < 99 else "far from the target"
+        said += f" · {'✓ within the target' if ratio <= 1 else far}"
+    return Status(phase, said, min(max((time_s - began_s) / max(end_s - began_s, 1e-9), 0), 1))
+
+
+def fit_details(fit: Fit) -> str:
+    n = "n fixed" if fit.n_fixed else f"n = {with_u95(fit.n, fit.n_u95, '.2f')}"
+    level = (
+        "" if (u95 := fit.cf_mid_u95) is None else f" · ± {100 * u95 / fit.cf_mid:.1f} % mid-range"
+    )
+    return f"{fit.points} points · {n}{level}"
