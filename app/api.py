@@ -139,7 +139,7 @@ def _flags(given: dict[str, Any]) -> InputFlags:
             if not isinstance(value, bool | np.bool_):
                 raise InputError(f"{key} must be True or False, not {value!r}.")
             typed[key] = bool(value)
-        elif key == "column":
+        elif key.endswith("column"):
             typed[key] = [value] if isinstance(value, str) else list(value)
         else:
             typed[key] = Path(value) if key in _FILE_FLAGS else str(value)
@@ -153,19 +153,19 @@ def reduce_files(paths: FileName | Sequence[FileName], **flags: Any) -> Reductio
     """
     files = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(p) for p in paths]
     typed = _flags(flags)
-    options = typed.options()
-    results, failures = inputs.reduce_files(files, options)
+    results, failures = inputs.reduce_files(files, typed.options())
     if failures or results is None:
         raise InputError(" ".join(failures) or "There are no files to reduce; give at least one.")
-    return Reduction(results, provenance_of(results, files, typed, options))
+    return Reduction(results, provenance_of(results, files, typed))
 
 
 def _column(name: str, values: ArrayLike, count: int | None = None) -> Array:
     try:
-        array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+        array: Array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be numbers.") from None
-    if array.ndim > 1 or (array.ndim == 1 and count not in (None, array.size)):
+    for_all = array.ndim == 0 and name != "force_n"
+    if array.ndim > 1 or not (for_all or count in (None, array.size)):
         raise InputError(f"{name} needs one value for each point, not the shape {array.shape}.")
     if not np.isfinite(array).all():
         raise InputError(f"{name} holds NaN or infinity; leave those points out.")
@@ -196,7 +196,7 @@ def reduce_arrays(
     speed = _column("speed_m_s", speed_m_s)
     if not 0 < speed.size <= MAX_POINTS:
         raise InputError(f"speed_m_s needs from 1 to {MAX_POINTS:,} points, not {speed.size:,}.")
-    given = {"force_n": np.ma.atleast_1d(force_n), "temperature_c": temperature_c}
+    given = {"force_n": force_n, "temperature_c": temperature_c}
     given |= {"length_m": length_m, "draft_m": draft_m}
     columns = {name: _column(name, values, speed.size) for name, values in given.items()}
     u_n = _column("force_u95_n", force_u95_n, speed.size) / NORMAL_95

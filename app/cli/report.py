@@ -26,14 +26,13 @@ def command(
 
     flags.check_output("--out", out, files)
     require_suffix(out, "a report", REPORT_SUFFIXES)
-    options = flags.options()
-    results, failures = reduce_files(files, options)
+    results, failures = reduce_files(files, flags.options())
     for text in failures:
         inform(f"tankdaq: {text}")
     if results is not None:
         for text in results.warnings:
             warn(text)
-        write_report(results, out, provenance_of(results, files, flags, options, failures))
+        write_report(results, out, provenance_of(results, files, flags, failures))
         inform(f"Wrote {out}.")
     if failures:
         raise typer.Exit(2)

@@ -31,7 +31,7 @@ def describe(results: Results, provenance: Provenance) -> Report:
         *(Paragraph(f"{mark}. {text}", "caution") for mark, text in marks.items()),
         *section("Result", result_sections.result(results)),
         *section("Particulars", result_sections.particulars(results)),
-        *section("Calibration and tare", record_sections.calibration_and_tare(results, provenance)),
+        *section("Calibration and tare", record_sections.calibration_and_tare(results)),
         *section("Points", result_sections.points(results)),
         *section("Faired curves", result_sections.faired(results)),
         *section("Comparisons", result_sections.comparisons(results)),

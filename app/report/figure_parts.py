@@ -35,8 +35,9 @@ def titled(label: str) -> str:
 
 def fitted_name(text: str, most_lines: int = 2) -> str:
     """A user's name as it fits into a legend. Japanese characters are twice as wide."""
-    columns = _LABEL_COLUMNS if max(text, default=" ") < "\u2e80" else _LABEL_COLUMNS * 6 // 10
-    text = drawable(text[: 4 * columns * most_lines])
+    text = drawable(text[: 4 * _LABEL_COLUMNS * most_lines])
+    wide_share = sum(character >= "\u2e80" for character in text) / (len(text) or 1)
+    columns = round(_LABEL_COLUMNS / (1 + 0.7 * wide_share))
     lines = textwrap.wrap(text, columns)
     return "\n".join(lines[:most_lines]) + "…" * (len(lines) > most_lines)
 

@@ -33,9 +33,9 @@ from tankdaq.reduction.fairing import fair
 from tankdaq.reduction.lines import find_line
 from tankdaq.reduction.values import Array
 
-MOST_NAMED_FITS = 4
+MOST_NAMED_FITS = 6
 MOST_SERIES = 4
-_FIT_COLOURS = ("black", "#7B3294", "#8C510A", "#01665E")
+_FIT_COLOURS = ("black", "#7B3294", "#8C510A", "#01665E", "#B2182B", "#253494")
 _REFERENCE_STYLES: dict[str, tuple[str, Any]] = {
     "kagoshima-smooth": ("0.3", (0, (7, 2))),
     "kagoshima-rough": ("0.3", (0, (7, 2, 1.5, 2))),
@@ -44,7 +44,7 @@ _REFERENCE_STYLES: dict[str, tuple[str, Any]] = {
     "hughes": ("0.55", (0, (3, 2))),
     "ittc57": ("0.55", (0, (13, 2))),
 }
-_LINE_HEIGHT_IN = 0.158
+_LINE_HEIGHT_IN = 0.14
 _VIEW_MARGIN = 1.07
 _CF_LABEL = r"$C_f \times 10^3$"
 
@@ -144,7 +144,7 @@ def draw_friction(axes: Axes, results: Results) -> None:
     for fit, colour in zip(results.fits[:MOST_NAMED_FITS], _FIT_COLOURS, strict=False):
         entries += _draw_fit(axes, fit, colour)
     if (unnamed := len(results.fits) - MOST_NAMED_FITS) > 0:
-        entries.append(Entry(Line2D([], [], ls=""), f"{unnamed} more fits are not drawn"))
+        entries.append(Entry(Line2D([], [], ls=""), f"further fits, not drawn: {unnamed}"))
     entries += _draw_references(axes, rn, low, high)
     label_axes(axes, results, rn_label, _CF_LABEL)
     if hidden:
@@ -172,7 +172,7 @@ def draw_faired(axes: Axes, results: Results, faired: Sequence[FairedPoint]) -> 
 
 def panel_height_in(results: Results, friction: bool) -> float:
     """Enough for the legend beside it."""
-    lines = 1 + sum(fitted_name(label).count("\n") + 1 for label in groups_of(results))
+    lines = 1.0 + sum(fitted_name(label).count("\n") + 1 for label in groups_of(results))
     if friction:
         fits = results.fits[:MOST_NAMED_FITS]
         lines += len(REFERENCE_LINES) + 2

@@ -27,7 +27,7 @@ def font_families() -> list[str]:
 @cache
 def _faces(bold: bool) -> list[FT2Font]:
     weight = "bold" if bold else "normal"
-    wanted = [font_manager.FontProperties([name], weight=weight) for name in font_families()]
+    wanted = [font_manager.FontProperties(family=[name], weight=weight) for name in font_families()]
     faces = [FT2Font(font_manager.findfont(each)) for each in wanted]
     for face in faces:
         face.set_size(1, 7200)

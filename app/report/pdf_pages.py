@@ -103,6 +103,6 @@ def write_pdf(report: Report, file: IO[bytes]) -> str:
         for number, on_page in enumerate(pages, 1):
             figure, page = _blank_page(), _Page(on_page, _footer(report.footer, number, len(pages)))
             figure.add_artist(page)
-            pdf.savefig(figure)  # type: ignore[no-untyped-call]
+            pdf.savefig(figure)
             drawn += page.drawn
     return "".join(drawn)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tankdaq.app.analysis.input_options import InputOptions
 from tankdaq.app.analysis.results import Results
 from tankdaq.app.records import Event
 from tankdaq.app.report.output_file import sha256_of
@@ -18,7 +17,6 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Provenance:
-    options: InputOptions = field(default_factory=InputOptions)
     flags: str = ""  # as typed
     checksums: Mapping[str, str] = field(default_factory=dict)  # of the files that flags name
     unread: Sequence[str] = ()  # a sentence for each input that could not be read
@@ -47,7 +45,6 @@ def provenance_of(
     results: Results,
     paths: Sequence[Path],
     flags: "InputFlags | None" = None,
-    options: InputOptions | None = None,
     unread: Sequence[str] = (),
 ) -> Provenance:
     """For results that were reduced from `paths`, whose runs are opened for their events."""
@@ -59,7 +56,6 @@ def provenance_of(
                 events[name] = run.events
                 interrupted += [name] * run.interrupted
     return Provenance(
-        options or InputOptions(),
         " ".join(_as_typed(flags)) if flags else "",
         dict(_checksums(flags)) if flags else {},
         unread,

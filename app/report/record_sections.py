@@ -8,7 +8,6 @@ from tankdaq.app.analysis.calibration_check import Request, check_of_set
 from tankdaq.app.analysis.calibration_summary import gain_sentence, merit_rows
 from tankdaq.app.analysis.flags import FLAGS
 from tankdaq.app.analysis.frame_tare import FrameTare
-from tankdaq.app.analysis.input_options import InputOptions
 from tankdaq.app.analysis.measurements import Dataset
 from tankdaq.app.analysis.results import Point, Results
 from tankdaq.app.analysis.run_remarks import step_label
@@ -66,23 +65,22 @@ def _tare(tare: FrameTare, dataset: Dataset) -> Iterator[Block]:
     yield Picture(caption, partial(draw_tare, curve=tare.curve), 3.2)
 
 
-def calibration_and_tare(results: Results, provenance: Provenance) -> Iterator[Block]:
+def calibration_and_tare(results: Results) -> Iterator[Block]:
     """A calibration or tare that serves several inputs is drawn once."""
     drawn: set[str] = set()
     for dataset in results.datasets:
-        given = InputOptions() if dataset.kind == "run" else provenance.options
         blocks: list[Block] = []
         if dataset.particulars:
             blocks.append(Facts(list(dataset.particulars.items())))
         if dataset.kind == "run" and not dataset.calibrations:
             blocks.append(Paragraph(FLAGS["uncalibrated"]))
-        for found in (*dataset.calibrations, given.calibration, dataset.tare or given.tare):
-            if found is not None and found.source not in drawn:
+        for found in dataset.calibrations:
+            if found.source not in drawn:
                 drawn.add(found.source)
-                if isinstance(found, WeightSet):
-                    blocks += _calibration(found, dataset)
-                else:
-                    blocks += _tare(found, dataset)
+                blocks += _calibration(found, dataset)
+        if dataset.tare and dataset.tare.source not in drawn:
+            drawn.add(dataset.tare.source)
+            blocks += _tare(dataset.tare, dataset)
         if dataset.series:
             caption = "The steady stretches that became points, and those at rest that gave zeros."
             blocks.append(Picture(caption, partial(draw_series, series=dataset.series), 3.4))
@@ -110,7 +108,8 @@ def _flagged_steps(dataset: Dataset) -> list[Row]:
 def flags(results: Results) -> Iterator[Block]:
     steps = [means for dataset in results.datasets for means in dataset.steps]
     rejected = [str(at) for at, point in enumerate(results.points, 1) if "rejected" in point.flags]
-    raised = dict.fromkeys(flag for each in (*results.points, *steps) for flag in each.flags)
+    raised = dict.fromkeys(flag for point in results.points for flag in point.flags)
+    raised |= dict.fromkeys(flag for means in steps for flag in means.flags)
     if any(means.step.rejected for means in steps):
         raised["rejected"] = None
     if not raised:

@@ -103,7 +103,7 @@ def _point_row(at: int, point: Point) -> Row:
         number(point.rn, ".3f", 1e-5),
         "" if point.cf is None else with_u95(point.cf, point.cf_u95, ".3f", 1e3),
         number(point.residual_pct, "+z.1f"),
-        ("yes" if point.used else "no") + " *" * bool(point.flags),
+        ("yes" if point.used else "no") + "*" * bool(point.flags),
     ]
 
 

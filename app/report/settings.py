@@ -18,7 +18,9 @@ def analysis_settings(results: Results) -> list[tuple[str, str]]:
 
 def input_settings(dataset: Dataset) -> list[tuple[str, str]]:
     """Corrections and stated uncertainties go by their keys in the rig file."""
-    found = [("Water", dataset.water)] if dataset.kind == "run" or dataset.water == "sea" else []
+    found: list[tuple[str, str]] = []
+    if dataset.kind == "run" or dataset.water == "sea":
+        found.append(("Water", dataset.water))
     tables = {
         "Corrections": dataset.corrections,
         "Tank": dataset.tank,

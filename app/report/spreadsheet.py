@@ -73,7 +73,7 @@ def _fill(page: Any, sheet: Sheet) -> None:
         page.column_dimensions[get_column_letter(at + 1)].width = width
     page.append([as_text(header, Font(bold=True)) for header in sheet.headers])
     for row in sheet.rows:
-        page.append([as_text(c) if c and isinstance(c, str) else c for c in row])
+        page.append([(as_text(c) if c else None) if isinstance(c, str) else c for c in row])
 
 
 def _write_workbook(file: IO[bytes], sheets: Sequence[Sheet]) -> None:
