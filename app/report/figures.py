@@ -93,7 +93,9 @@ def _draw_fit(axes: Axes, fit: Fit, colour: str) -> list[Entry]:
     if np.isfinite(high).all():
         axes.fill_between(rn, 1e3 * low, 1e3 * high, color=colour, alpha=0.13, lw=0)
         handle, label = (Patch(color=colour, alpha=0.13, lw=0), line), f"{label} (95 % band)"
-    formula = rf"$C_f = \mathrm{{{fit.a:.4g}}}\,/\,(\log_{{10}} R_n - 2)^{{{fit.n:.4g}}}$"
+    a, _, power = f"{fit.a:.4g}".partition("e")
+    a += rf"\times 10^{{{int(power)}}}" if power else ""
+    formula = rf"$C_f = {a}\,/\,(\log_{{10}} R_n - 2)^{{{fit.n:.4g}}}$"
     return [Entry(handle, label), Entry(Line2D([], [], ls=""), formula, is_math=True)]
 
 
@@ -130,7 +132,7 @@ def _view(results: Results) -> tuple[Array, float, float, int]:
 
 def _rn_axis(axes: Axes, low: float, high: float) -> str:
     """Returns the axis's label."""
-    power = math.floor(math.log10(low * 1.15))
+    power = math.floor(math.log10(2 * low))
     log_axis(axes, "x", low, high, 10.0**power)
     return rf"$R_n \times 10^{{{-power}}}$"
 

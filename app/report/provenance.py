@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from tankdaq.app.analysis.results import Results
 from tankdaq.app.records import Event
 from tankdaq.app.report.output_file import sha256_of
+from tankdaq.app.report.settings import instrument_settings, scale_settings
 from tankdaq.app.storage.files import run_of
 from tankdaq.app.storage.opening import open_run
 
@@ -22,6 +23,7 @@ class Provenance:
     unread: Sequence[str] = ()  # a sentence for each input that could not be read
     events: Mapping[str, Sequence[Event]] = field(default_factory=dict)  # by the run's name
     interrupted: Sequence[str] = ()  # the names of runs that were never closed
+    rigs: Mapping[str, Sequence[tuple[str, str]]] = field(default_factory=dict)  # in words
 
 
 def _as_typed(flags: "InputFlags") -> Iterator[str]:
@@ -49,16 +51,20 @@ def provenance_of(
 ) -> Provenance:
     """For results that were reduced from `paths`, whose runs are opened for their events."""
     runs = {dataset.name for dataset in results.datasets if dataset.kind == "run"}
-    events, interrupted = {}, []
+    events, rigs, interrupted = {}, {}, []
     for path in paths:
         if name := next(filter(runs.__contains__, (str(path), run_of(path).name)), None):
             with open_run(path) as run:
                 events[name] = run.events
                 interrupted += [name] * run.interrupted
+                rigs[name] = instrument_settings(run.rig)
+                if not (flags and flags.rig):
+                    rigs[name] += scale_settings(run.rig)
     return Provenance(
         " ".join(_as_typed(flags)) if flags else "",
         dict(_checksums(flags)) if flags else {},
         unread,
         events,
         interrupted,
+        rigs,
     )

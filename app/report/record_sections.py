@@ -160,6 +160,7 @@ def settings(results: Results, provenance: Provenance) -> Iterator[Block]:
         if dataset.name in provenance.interrupted:
             facts.append(("Recording", "interrupted, and recovered from its journal"))
         facts += [("SHA-256", dataset.sha256 or NO_CHECKSUM), *input_settings(dataset)]
+        facts += provenance.rigs.get(dataset.name, ())
         yield Facts(facts + [("Columns", " ".join(dataset.columns))] * bool(dataset.columns))
     for name, sha256 in provenance.checksums.items():
         yield from section(name, [Facts([("SHA-256", sha256)])], 3)

@@ -1,7 +1,10 @@
 """The settings that results were made with, in words."""
 
+from collections.abc import Mapping
+
 from tankdaq.app.analysis.measurements import Dataset
 from tankdaq.app.analysis.results import Results
+from tankdaq.app.rig.model import Rig, Table
 from tankdaq.reduction.lines import format_rn
 
 NO_CHECKSUM = "not taken: the input is not a closed file"
@@ -16,6 +19,26 @@ def analysis_settings(results: Results) -> list[tuple[str, str]]:
     ]
 
 
+def _changed(tables: Mapping[str, Table]) -> list[tuple[str, str]]:
+    """The keys that differ from their defaults, for each table that has any."""
+    given = {k: table.model_dump(mode="json", exclude_defaults=True) for k, table in tables.items()}
+    return [
+        (label, ", ".join(f"{key} = {value}" for key, value in keys.items()))
+        for label, keys in given.items()
+        if keys
+    ]
+
+
+def instrument_settings(rig: Rig) -> list[tuple[str, str]]:
+    instruments = {f"Instrument {name}": each for name, each in rig.instruments.items()}
+    return _changed({**instruments, "Channels": rig.channels, "Procedure": rig.procedure})
+
+
+def scale_settings(rig: Rig) -> list[tuple[str, str]]:
+    """What turns readings into newtons and m/s."""
+    return _changed({"Balance": rig.balance, "Flow meter": rig.meter})
+
+
 def input_settings(dataset: Dataset) -> list[tuple[str, str]]:
     """Corrections and stated uncertainties go by their keys in the rig file."""
     found: list[tuple[str, str]] = []
@@ -26,10 +49,7 @@ def input_settings(dataset: Dataset) -> list[tuple[str, str]]:
         "Tank": dataset.tank,
         "Stated uncertainties (95 %)": dataset.uncertainty,
     }
-    for label, table in tables.items():
-        given = table.model_dump(exclude_defaults=True)
-        if given:
-            found.append((label, ", ".join(f"{key} = {value}" for key, value in given.items())))
+    found += _changed(tables)
     if not any(point.rn for point in dataset.measurements) and "Corrections" not in dict(found):
         found.append(("Corrections", "none"))
     return found

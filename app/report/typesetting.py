@@ -102,7 +102,12 @@ def _text(text: str, type: Type, keep: bool = False, indent: float = 0.0) -> lis
 def _heading(block: Heading) -> list[Strip]:
     type, above = _HEADINGS[block.level]
     rule = [Strip(1, rule=True, keep=True)] * (block.level == 2)
-    return [Strip(above), *_text(block.text, type, keep=True), *rule, Strip(4, keep=True)]
+    return [
+        Strip(above, keep=True),
+        *_text(block.text, type, keep=True),
+        *rule,
+        Strip(4, keep=True),
+    ]
 
 
 def _paragraph(block: Paragraph) -> list[Strip]:

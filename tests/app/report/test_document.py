@@ -73,6 +73,7 @@ def test_a_runs_report_tells_its_whole_story(cli, tmp_path_factory, tmp_path):
         *("--n 1.68 --trip-wire 0.1", software(), hashlib.sha256(changed.read_bytes()).hexdigest()),
     ):
         assert words in page.text
+    assert "driver = nmea" in page.text
     assert page.text.count("<b>bubbles</b> & weed") == 1
     assert "Load (N)" in page.figures[1]
     assert "Frame drag (N)" in page.figures[2]

@@ -38,8 +38,9 @@ def test_a_long_table_repeats_its_head_and_group():
 
 @pytest.mark.parametrize("before", range(8, 20))
 def test_no_heading_is_left_at_the_foot_of_a_page(before):
-    blocks = [*[Paragraph("text")] * before, Heading("Title"), *table("T.", ["a"], [["1"], ["2"]])]
-    assert lines(pages_of(*blocks)[-1])[-5:] == [["Title"], ["T."], ["a"], ["1"], ["2"]]
+    blocks = [*[Paragraph("text")] * before, Heading("Title"), Heading("Part", 3)]
+    blocks += table("T.", ["a"], [["1"], ["2"]])
+    assert lines(pages_of(*blocks)[-1])[-6:] == [["Title"], ["Part"], ["T."], ["a"], ["1"], ["2"]]
 
 
 @given(st.lists(st.text("aW 板", min_size=1, max_size=600), min_size=1, max_size=4))
