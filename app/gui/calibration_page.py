@@ -56,7 +56,7 @@ class CalibrationPage(QWidget):
     def _lay_out(self) -> None:
         grid = QGridLayout()
         grid.setHorizontalSpacing(theme.px(10))
-        lines = (
+        lines: tuple[dict[str, QWidget], ...] = (
             {"Weights hung": self.weights, "Columns": self.columns, "Curve": self.degree},
             {"Compare with": self.against, "Limits of rig": self.rig},
         )

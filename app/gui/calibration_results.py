@@ -7,6 +7,7 @@ from PySide6.QtGui import QFont
 from PySide6.QtWidgets import (
     QFrame,
     QGridLayout,
+    QHeaderView,
     QTableWidget,
     QTableWidgetItem,
     QTabWidget,
@@ -23,9 +24,14 @@ from tankdaq.app.gui.plot import Plot
 from tankdaq.app.gui.setup_widgets import flat_tabs, holding, scrolling
 from tankdaq.app.gui.theme import theme
 
-_INVITATION = "Choose a run, a table of loads and readings, or a raw log of a balance."
+_INVITATION = (
+    "Press “Choose files”, and give a run, a table of loads and readings, or a balance's raw log. "
+    "Several files show how the gain has changed."
+)
 _MERIT_TITLES = ("In % of full scale", "Found", "Limit", "")
 _MERIT_COUNT = 4
+_WORDS_PX = 470
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _RESULTS: dict[str, tuple[str, Tone]] = {
     "within": ("✓ within", "good"),
     "OVER": ("✕ over", "bad"),
@@ -43,20 +49,25 @@ class TextTable(QTableWidget):
         self.setTabKeyNavigation(False)
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.horizontalHeader().setDefaultAlignment(_RIGHT)
         self.verticalHeader().hide()
 
     def show_rows(self, headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)  # quick to fill
         self.setColumnCount(len(headers))
         self.setRowCount(len(rows))
         self.setHorizontalHeaderLabels(list(headers))
         for line, cells in enumerate(rows):
             for place, text in enumerate(cells):
                 item = QTableWidgetItem(text)
-                item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+                item.setTextAlignment(_RIGHT)
                 self.setItem(line, place, item)
-        self.resizeColumnsToContents()
-        for place in range(len(headers)):
-            self.setColumnWidth(place, self.columnWidth(place) + theme.px(12))
+        header, modes = self.horizontalHeader(), QHeaderView.ResizeMode
+        header.setSectionResizeMode(modes.ResizeToContents if "File" in headers else modes.Stretch)
+        if "File" in headers:
+            header.setSectionResizeMode(headers.index("File"), modes.Stretch)
 
 
 class Merits(QWidget):
@@ -71,7 +82,7 @@ class Merits(QWidget):
                 note.setWordWrap(False)
                 grid.addWidget(note, line, place)
                 if place in (1, 2):
-                    note.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+                    note.setAlignment(_RIGHT)
         grid.setColumnStretch(0, 1)
 
     def show_check(self, check: Check) -> None:
@@ -86,7 +97,7 @@ class Merits(QWidget):
 class Results(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self._answer, self._index = Answer(), 0
+        self._answer, self._index, self._chosen_tab = Answer(), 0, 0
         self.verdict, self.reasons, self.merits = Note(), Note(), Merits()
         self.verdict.setWordWrap(False)
         font = QFont()
@@ -105,9 +116,10 @@ class Results(QWidget):
         self.tabs.addTab(self.log, "Raw log")
         self.tabs.addTab(self.history_tab, "Change of gain")
         words = (self.verdict, self.errors, self.reasons, self.merits, self.details, None)
-        words_card = card(column(scrolling(holding(column(*words, gap=14), 14))), 1)
-        words_card.setFixedWidth(theme.px(470))
-        self.setLayout(row(words_card, (card(column(self.tabs), 4), 1), gap=10))
+        self._words_card = card(column(scrolling(holding(column(*words, gap=14), 14))), 1)
+        self._tabs_card = card(column(self.tabs), 4)
+        self.setLayout(row((self._words_card, 1), (self._tabs_card, 1), gap=10))
+        self.tabs.currentChanged.connect(self._note_tab)
         theme.changed.connect(self._draw)
         self._draw()
 
@@ -141,12 +153,19 @@ class Results(QWidget):
             numbered = [[str(number), *cells] for number, cells in enumerate(rows, 1)]
             self.history.show_rows(["No.", *headers], numbered)
         shown = [bool(check), bool(check), bool(staircase), several]
-        current = self.tabs.currentIndex() if self.tabs.isVisibleTo(self) else 0
+        current = self._chosen_tab
         for place, is_shown in enumerate(shown):
             self.tabs.setTabVisible(place, is_shown)
-        self.tabs.setHidden(not any(shown))
+        self._tabs_card.setHidden(not any(shown))
+        self._words_card.setMaximumWidth(theme.px(_WORDS_PX if any(shown) else 10 * _WORDS_PX))
         if any(shown):
             self.tabs.setCurrentIndex(current if shown[current] else shown.index(True))
+        self._chosen_tab = (
+            current  # hiding a tab turns to another, which is no choice of the user's
+        )
+
+    def _note_tab(self, index: int) -> None:
+        self._chosen_tab = index
 
     def _say(self, check: Check) -> None:
         answer, passed = self._answer, check.verdict.passed
@@ -159,7 +178,8 @@ class Results(QWidget):
             alarming |= change.significant
         reasons += [f"⚠ {in_field_words(warning)}" for warning in check.warnings]
         self.reasons.say(
-            "\n".join(reasons) or "Every figure that the steps can show is within its limit.",
+            "\n".join(reasons).replace(" %", "\N{NO-BREAK SPACE}%")
+            or "Every figure that the steps can show is within its limit.",
             "bad" if alarming else "plain",
         )
         self.merits.show_check(check)

@@ -11,7 +11,7 @@ from tankdaq.app.errors import InputError
 from tankdaq.app.gui.labels import Note, tooltip_text
 from tankdaq.app.units import Kind, find_unit, not_a_unit, plain
 
-_NUMBER = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*([^\d.,].*)?")
+_NUMBER = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*([^\d\s.,].*)?")
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _MOST_CHARACTERS = 200
 

@@ -5,14 +5,12 @@ from typing import Any
 from pydantic import BaseModel
 from PySide6.QtWidgets import QWidget
 
-from tankdaq.app.gui.labels import Note
 from tankdaq.app.gui.parts import column
 from tankdaq.app.gui.setup_draft import Draft
 from tankdaq.app.gui.setup_editors import ChoiceEditor
-from tankdaq.app.gui.setup_form import Form
-from tankdaq.app.gui.setup_problems import offered_channels
+from tankdaq.app.gui.setup_form import Form, ProblemNote
+from tankdaq.app.gui.setup_problems import SPEED_LAW, offered_channels
 from tankdaq.app.gui.setup_text import KeyPath
-from tankdaq.app.gui.setup_widgets import Choice
 from tankdaq.app.rig.model import PLAN_RPM, ROLES
 from tankdaq.app.units import find_unit
 from tankdaq.drivers.speed_laws import Pitot, Propeller, RpmTable
@@ -25,7 +23,7 @@ LAWS: dict[str, tuple[str, type[BaseModel]]] = {
 _NO_CHANNEL = {"temperature": "None: the one typed for the water", "rpm": "Not measured"}
 
 
-def _suits(role: str, unit: str) -> bool:
+def suits(role: str, unit: str) -> bool:
     """A force or a speed may come in volts, counts or millimetres, but not in another's unit."""
     if role == "temperature":
         return not unit or find_unit(unit, "temperature") is not None
@@ -55,7 +53,7 @@ class ChannelsForm(Form):
         for role, editor in self._editors.items():
             choices: dict[str | None, str] = {None: _NO_CHANNEL.get(role, "Choose…")}
             for channel, unit in offered.items():
-                if _suits(role, unit):
+                if suits(role, unit):
                     choices[channel] = channel.replace(".", ": ", 1) + f" ({unit})" * bool(unit)
             if role in ("speed", "rpm"):
                 choices[PLAN_RPM] = "The rpm of the plan"
@@ -68,11 +66,12 @@ class SpeedLawForm(QWidget):
         super().__init__()
         self._draft = draft
         self._set_aside: dict[str, Any] = {}
-        self.choice = Choice()
-        self.choice.addItems(["None: it is a speed already", *(name for name, _ in LAWS.values())])
-        self.choice.activated.connect(self._choose)
+        names = {law: name for law, (name, _) in LAWS.items()}
+        self.choice = ChoiceEditor({None: "None: it is a speed already"} | names)
+        self.choice.edited.connect(self._choose)
+        note = ProblemNote(draft, SPEED_LAW, "How the reading becomes a speed")
         top = Form(draft)
-        top.add_row("Speed law", self.choice, Note("How the reading becomes a speed"))
+        top.add_row("Speed law", self.choice.widget, note)
         self.setLayout(layout := column(top))
         self._forms = {law: Form(draft) for law in LAWS}
         for law, form in self._forms.items():
@@ -83,10 +82,10 @@ class SpeedLawForm(QWidget):
         draft.changed.connect(self._follow)
         self._follow()
 
-    def _choose(self, index: int) -> None:
+    def _choose(self) -> None:
         present = {law: self._draft.get(("meter", law)) for law in LAWS}
         self._set_aside |= {law: keys for law, keys in present.items() if keys}
-        chosen = [None, *LAWS][index]
+        chosen = self.choice.read()
         values: dict[KeyPath, Any] = {("meter", law): None for law in LAWS if law != chosen}
         if chosen and present[chosen] is None:
             values["meter", chosen] = self._set_aside.get(chosen, {})
@@ -94,6 +93,6 @@ class SpeedLawForm(QWidget):
 
     def _follow(self) -> None:
         given = [law for law in LAWS if self._draft.get(("meter", law)) is not None]
-        self.choice.setCurrentIndex(list(LAWS).index(given[0]) + 1 if given else 0)
+        self.choice.show_value(given[0] if given else None)
         for law, form in self._forms.items():
             form.setHidden(law not in given)

@@ -44,6 +44,8 @@ class Draft(QObject):
         self.insisting = False  # empty fields count as faults once the user has tried to start
         self._rig: Rig | None = None
         self._problems: Problems = {}
+        self._last_keys: set[KeyPath] = set()
+        self._before_them = ""
         self.replace(NEW_RIG)
 
     @property
@@ -59,13 +61,18 @@ class Draft(QObject):
 
     def replace(self, text: str) -> None:
         self.unread.clear()
+        self._last_keys.clear()
         self._take(text)
         self.replaced.emit()
         self.changed.emit()
 
     def update(self, values: dict[KeyPath, Any]) -> None:
         """None removes a key, or a table with all that was typed under it."""
-        text = self.text
+        # Keystrokes in one field all start from the same text, so that emptying the field on the
+        # way to a new value does not cost the key its place and its comment.
+        if values.keys() != self._last_keys:
+            self._last_keys, self._before_them = set(values), self.text
+        text = self._before_them
         for path, value in values.items():
             self.unread = {at: why for at, why in self.unread.items() if at[: len(path)] != path}
             text = with_value(text, ".".join(path[:-1]), path[-1], value)

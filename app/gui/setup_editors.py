@@ -9,7 +9,6 @@ from pydantic.fields import FieldInfo
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
-from tankdaq.app.gui.labels import Note
 from tankdaq.app.gui.number_field import NumberField, Quantity
 from tankdaq.app.gui.setup_text import KeyPath
 from tankdaq.app.gui.setup_values import (
@@ -20,8 +19,9 @@ from tankdaq.app.gui.setup_values import (
     unescaped,
     upper_limit,
 )
-from tankdaq.app.gui.setup_widgets import Choice, holding
+from tankdaq.app.gui.setup_widgets import Choice, chain_focus, holding
 from tankdaq.app.gui.setup_words import CHOICES, unit_of
+from tankdaq.app.gui.theme import styled_label
 
 _SENT_AS_TYPED = ("poll", "separator", "prefix")
 _SEGMENT_TITLES = {"pitch_m": "Pitch, m", "offset_m_s": "Offset, m/s", "up_to_rev_s": "To rev/s"}
@@ -153,20 +153,18 @@ class RowsEditor(Editor):
         self._titles = titles
         self.rows: list[dict[str, NumberEditor]] = []
         for column, title in enumerate(titles.values()):
-            self._grid.addWidget(Note(title), 0, column)
+            self._grid.addWidget(styled_label("small", title), 0, column)
         self._add_row()
         self.widget.setFocusProxy(next(iter(self.rows[0].values())).widget)
 
     def _add_row(self) -> None:
         row = {key: NumberEditor((key,)) for key in self._titles}
-        before = [*self.rows[-1].values()][-1].widget if self.rows else None
         for column, (key, editor) in enumerate(row.items()):
             editor.widget.setAccessibleName(self._titles[key])
             editor.edited.connect(self._typed)
             self._grid.addWidget(editor.widget, len(self.rows) + 1, column)
-            if before:
-                QWidget.setTabOrder(before, before := editor.widget)
         self.rows.append(row)
+        chain_focus(*(editor.widget for each in self.rows[-2:] for editor in each.values()))
 
     def _typed(self) -> None:
         if any(editor.line.text() for editor in self.rows[-1].values()):

@@ -25,7 +25,7 @@ class FilesForm(Form):
         self.out = FileField("Record the run to", "Runs (*.h5)", new=True)
         self.calibration = FileField("An earlier calibration")
         self.tare = FileField("An earlier tare")
-        self.save_rig = QCheckBox(checked=True)
+        self.save_rig = QCheckBox()
         self.out_note, self.earlier_note, self.wiring = Note(), Note(), Note()
         self.add_heading("Files")
         self.add_row("Record to", self.out)

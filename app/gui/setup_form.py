@@ -64,16 +64,17 @@ class Field(Note):
         self.editor.widget.setAccessibleDescription(self.text())
 
 
-class TableNote(Note):
-    """What is wrong with a table as a whole, such as two keys that disagree."""
+class ProblemNote(Note):
+    """What is wrong with no one key, such as two keys that disagree; or else the hint."""
 
-    def __init__(self, draft: Draft, path: KeyPath) -> None:
-        super().__init__()
-        self.path, self._draft = path, draft
+    def __init__(self, draft: Draft, path: KeyPath, hint: str = "") -> None:
+        super().__init__(hint)
+        self.path, self._draft, self._hint = path, draft, hint
         draft.changed.connect(self.follow)
 
     def follow(self) -> None:
-        self.say(self._draft.problems.get(self.path, ""), "bad")
+        problem = self._draft.problems.get(self.path)
+        self.say(problem or self._hint, "bad" if problem else "quiet")
         self.setVisible(bool(self.text()))
 
 
@@ -88,7 +89,7 @@ class Form(QWidget):
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setHorizontalSpacing(ems(self, 0.7))
-        self._grid.setColumnMinimumWidth(0, ems(self, 9.5))
+        self._grid.setColumnMinimumWidth(0, ems(self, 10))
         self._grid.setColumnStretch(2, 1)
 
     def add_wide(self, widget: QWidget) -> None:
@@ -109,7 +110,7 @@ class Form(QWidget):
         if note is None:
             self._grid.addWidget(widget, row, 1, 1, 2)
             return
-        widget.setFixedWidth(ems(self, 15))
+        widget.setFixedWidth(ems(self, 18))
         self._grid.addWidget(widget, row, 1, Qt.AlignmentFlag.AlignVCenter)
         self._grid.addWidget(note, row, 2)
 
@@ -136,5 +137,5 @@ class Form(QWidget):
         return [field.editor.widget for field in self.findChildren(Field)]
 
     def add_table_note(self, table: KeyPath) -> None:
-        self.add_wide(note := TableNote(self.draft, table))
+        self.add_wide(note := ProblemNote(self.draft, table))
         note.follow()

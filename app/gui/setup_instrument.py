@@ -13,7 +13,7 @@ from tankdaq.app.gui.setup_editors import ChoiceEditor, TextEditor
 from tankdaq.app.gui.setup_form import Form
 from tankdaq.app.gui.setup_probe import Probes
 from tankdaq.app.gui.setup_problems import instrument_tables
-from tankdaq.app.gui.setup_widgets import ems, holding
+from tankdaq.app.gui.setup_widgets import chain_focus, discard, ems, holding
 from tankdaq.app.gui.setup_words import DRIVERS
 from tankdaq.app.rig.model import Instrument
 from tankdaq.drivers.base import Decoder
@@ -55,6 +55,11 @@ class InstrumentForm(QWidget):
         draft.changed.connect(self.follow)
         self.follow()
 
+    def stops(self) -> list[QWidget]:
+        """What the Tab key visits, in order."""
+        cable = (self.port.widget, self.pick_button, self.connect_button)
+        return [self.make.widget, *cable, *self._details.editors()]
+
     def _keys(self) -> dict[str, Any]:
         return instrument_tables(self._draft.tables).get(self.name, {})
 
@@ -88,12 +93,10 @@ class InstrumentForm(QWidget):
         form.setContentsMargins(0, ems(self, 0.5), 0, 0)
         form.written.connect(self.written)
         self._column.replaceWidget(self._details, form)
-        self._details.setParent(None)
-        self._details.deleteLater()
+        discard(self._details)
         self._details = form
-        before: QWidget = self.connect_button
-        for widget in form.editors():
-            QWidget.setTabOrder(before, before := widget)
+        form.show()
+        chain_focus(*self.stops())
         self._cable.setHidden(decoder is not None and not decoder.needs_port)
 
     def _change_driver(self) -> None:

@@ -8,12 +8,13 @@ from PySide6.QtWidgets import QMenu, QPushButton, QTabWidget, QWidget
 
 from tankdaq.app.gui.labels import Note, button_text
 from tankdaq.app.gui.parts import button, column, row
+from tankdaq.app.gui.setup_channels import suits
 from tankdaq.app.gui.setup_draft import Draft
 from tankdaq.app.gui.setup_instrument import InstrumentForm
 from tankdaq.app.gui.setup_probe import Probes
 from tankdaq.app.gui.setup_problems import instrument_tables, offered_channels
 from tankdaq.app.gui.setup_text import KeyPath
-from tankdaq.app.gui.setup_widgets import ems, flat_tabs, scrolling
+from tankdaq.app.gui.setup_widgets import chain_focus, discard, ems, flat_tabs, scrolling
 from tankdaq.app.rig.model import ROLES
 
 _MOST_SHOWN = 32  # twice what a rig may have
@@ -35,7 +36,11 @@ _HOMES = {
 
 def _likely_channel(role: str, offered: dict[str, str]) -> str | None:
     home, usual = _HOMES[role]
-    own = [channel for channel in offered if channel.startswith(f"{home}.")]
+    own = [
+        channel
+        for channel, unit in offered.items()
+        if channel.startswith(f"{home}.") and suits(role, unit)
+    ]
     named = [channel for channel in own if channel.partition(".")[2] in usual]
     return next(iter(named or (own if len(own) == 1 else [])), None)
 
@@ -84,18 +89,14 @@ class InstrumentsTab(QWidget):
         form.written.connect(self._suggest_channels)
         form.setContentsMargins(0, ems(self, 0.7), ems(self, 0.5), ems(self, 0.5))
         self.tabs.addTab(scrolling(form), button_text(name))
-        before: QWidget = self.tabs.tabBar()
-        for widget in form.findChildren(QWidget):
-            if widget.window() is self.window():
-                QWidget.setTabOrder(before, before := widget)
+        chain_focus(self.tabs.tabBar(), *form.stops())
 
     def _drop(self, name: str) -> None:
         self._probes.disconnect(name)
         index = list(self.forms).index(name)
         del self.forms[name]
         if page := self.tabs.widget(index):
-            page.setParent(None)
-            page.deleteLater()
+            discard(page)
 
     def _add(self, kind: str) -> None:
         names = itertools.chain([kind], (f"{kind}{number}" for number in itertools.count(2)))

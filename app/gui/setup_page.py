@@ -5,26 +5,27 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtGui import QFocusEvent, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QScrollArea, QStackedWidget, QTabWidget, QWidget
 
 from tankdaq.app.acquisition.recorder import Setup
 from tankdaq.app.analysis.earlier import check_unit, load_calibration, load_tare
 from tankdaq.app.gui.labels import Note, button_text
-from tankdaq.app.gui.parts import button, card, column, row
+from tankdaq.app.gui.parts import button, card, column, fill, row
 from tankdaq.app.gui.setup_draft import Draft
 from tankdaq.app.gui.setup_files import FilesForm
 from tankdaq.app.gui.setup_forecast import ForecastPanel
-from tankdaq.app.gui.setup_form import Field, Form, TableNote
+from tankdaq.app.gui.setup_form import Field, Form, ProblemNote
 from tankdaq.app.gui.setup_instruments import InstrumentsTab
 from tankdaq.app.gui.setup_probe import LiveView, Probes
-from tankdaq.app.gui.setup_problems import NEEDED
+from tankdaq.app.gui.setup_problems import NEEDED, SPEED_LAW
 from tankdaq.app.gui.setup_rig_bar import RigBar
 from tankdaq.app.gui.setup_tabs import AdvancedTab, channels_tab, plan_tab, plate_tab, tab_of
 from tankdaq.app.gui.setup_text import KeyPath
 from tankdaq.app.gui.setup_widgets import ems, flat_tabs, scrolling
 from tankdaq.app.gui.start_memory import remember_folder
 from tankdaq.app.gui.tasks import Progress, Task, run_task
+from tankdaq.app.gui.theme import with_look
 from tankdaq.app.rig.model import Rig
 from tankdaq.app.rig.wiring import channel_units
 from tankdaq.app.storage.free_names import free_name
@@ -72,10 +73,11 @@ class SetupPage(QWidget):
         self.bar = RigBar(draft)
         self.instruments = InstrumentsTab(draft, self.probes)
         self.files, self.advanced = FilesForm(draft), AdvancedTab(draft)
+        law = self.advanced.speed_law.choice.widget
         self.tabs = flat_tabs(QTabWidget())
         self.tabs.addTab(plate_tab(draft), "&1  Plate and water")
         self.tabs.addTab(self.instruments, "&2  Instruments")
-        self.tabs.addTab(channels_tab(draft), "&3  Channels")
+        self.tabs.addTab(channels_tab(draft, lambda: _reveal(law)), "&3  Channels")
         self.tabs.addTab(plan_tab(draft), "&4  Plan")
         self._last_step = self.tabs.addTab(tab_of(self.files), "&5  Files")
         self.tabs.addTab(self.advanced, "Ad&vanced")
@@ -87,6 +89,8 @@ class SetupPage(QWidget):
         self.back_button = button("&Back to the start page", self.back.emit)
         self.next_button = button("&Next", self._next)
         self.start_button = button("Start the &test", self._start)
+        with_look(self.start_button, "main")
+        self.start_button.setMinimumWidth(ems(self, 11))
         self.status = Note()
         self._lay_out()
         self.instruments.selected.connect(self.live.watch)
@@ -100,19 +104,13 @@ class SetupPage(QWidget):
 
     def _lay_out(self) -> None:
         body = row((card(column(self.tabs), 4), 1), card(column(self._side), 14), gap=10)
-        foot = row(self.back_button, self.next_button, self.start_button)
-        foot.insertWidget(1, self.status, 1)
-        foot.insertSpacing(1, ems(self, 0.5))
-        self.setLayout(layout := column(self.bar, foot))
-        layout.insertLayout(1, body, 1)
-        layout.setContentsMargins(*[ems(self, 0.8)] * 4)
-        layout.setSpacing(ems(self, 0.6))
-        self.setFocusProxy(self.field("plate", "name").editor.widget)
+        foot = row(self.back_button, (self.status, 1), self.next_button, self.start_button, gap=14)
+        fill(self, column(self.bar, (body, 1), foot, gap=10), 14)
 
     def load(self, path: Path | None = None) -> None:
         """Without a path: a new rig with the last one on offer, unless edits are unsaved."""
         if path is not None or not self.bar.unsaved:
-            self.bar.load(path)
+            self.bar.leave_for(lambda: self.bar.load(path))
 
     def release(self) -> None:
         """Let go of every port."""
@@ -123,16 +121,21 @@ class SetupPage(QWidget):
     def field(self, *path: str) -> Field:
         return next(field for field in self.findChildren(Field) if field.path == path)
 
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self._focus_first_field()
+
     def hideEvent(self, event: QHideEvent) -> None:
         self.release()
         super().hideEvent(event)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.files.follow()
+        self.files.checked_out()
         super().showEvent(event)
 
     def _loaded(self) -> None:
         self.files.reset(self.bar.path.parent if self.bar.path else Path.cwd())
+        self.files.save_rig.setChecked(self.bar.path is None)  # a file changes only when asked
         self.draft.insisting = self.bar.path is not None
         self.draft.changed.emit()
         self.tabs.setCurrentIndex(0)
@@ -153,13 +156,18 @@ class SetupPage(QWidget):
             inner.setCurrentIndex(inner.currentIndex() + 1)
         else:
             self.tabs.setCurrentIndex(self.tabs.currentIndex() + 1)
+        self._focus_first_field()
+
+    def _focus_first_field(self) -> None:
         fields = [field.editor.widget for field in self.findChildren(Field)]
         next((each for each in fields if each.isVisible()), self.start_button).setFocus()
 
     def _first_problem(self) -> tuple[QWidget, str]:
         """Where to mend it, and a sentence that names the place."""
         problems = self.draft.problems
-        path = min(problems, key=_place_in_order)
+        # A misspelt key also leaves the right one missing; the misspelling is the cause.
+        misspelt = [path for path, why in problems.items() if why.startswith("Unknown key")]
+        path = min(misspelt or problems, key=_place_in_order)
         sentence = problems[path]
         of = f" of {path[1]}" if len(path) > 1 and path[0] == "instruments" else ""
         for field in self.findChildren(Field):
@@ -170,8 +178,10 @@ class SetupPage(QWidget):
                 return field.editor.widget, f"{name}: {sentence}"
         if path == ("instruments",):
             return self.instruments.add_button, "Still needed: an instrument."
-        notes = (note for note in self.findChildren(TableNote) if note.path == path)
-        return next(notes, self.advanced.rig_text), sentence
+        if path == SPEED_LAW:
+            return self.advanced.speed_law.choice.widget, sentence
+        notes = self.findChildren(ProblemNote)
+        return next((note for note in notes if note.path == path), self.advanced.rig_text), sentence
 
     def _follow(self) -> None:
         draft = self.draft
@@ -224,4 +234,5 @@ class SetupPage(QWidget):
             return
         remember_folder(setup.out.parent)
         self.release()
+        self.files.save_rig.setChecked(False)
         self.start.emit(replace(setup, rig_name=str(self.bar.path or setup.rig_name)))

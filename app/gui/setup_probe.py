@@ -90,7 +90,8 @@ class LiveView(QWidget):
         self._probes, self._name = probes, ""
         self.values = heading("", 1.35, wrap=True)
         self.health = Note()
-        self.raw = QPlainTextEdit(readOnly=True, tabChangesFocus=True, accessibleName="Raw text")
+        self.raw = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.raw.setAccessibleName("Raw text")
         self.raw.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
         font.setPointSizeF(0.9 * self.font().pointSizeF())

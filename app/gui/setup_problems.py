@@ -14,6 +14,7 @@ from tankdaq.app.rig.model import PLAN_RPM, Instrument, Rig
 from tankdaq.app.rig.wiring import check_wiring, make_decoder, needs_port
 
 NEEDED = "This is needed."
+SPEED_LAW = ("meter", "law")  # no key of the file: it stands for the choice among the laws
 
 Problems = dict[KeyPath, str]
 
@@ -21,8 +22,8 @@ Problems = dict[KeyPath, str]
 _WIRING: tuple[tuple[str, KeyPath, str], ...] = (
     (
         r"channels\.speed reads in (.*?), which",
-        ("channels", "speed"),
-        "This reads in {}; choose below how that becomes a speed.",
+        SPEED_LAW,
+        "The speed channel reads in {}; choose how that becomes a speed, or give a gain.",
     ),
     (
         r"channels\.temperature reads in (.*?);",
@@ -71,7 +72,7 @@ def instrument_tables(tables: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
 
 def offered_channels(tables: Mapping[str, Any]) -> dict[str, str]:
     """Each `instrument.channel` and its unit, of the instruments that can be built so far."""
-    offered = {}
+    offered: dict[str, str] = {}
     for name, keys in instrument_tables(tables).items():
         try:
             channels = make_decoder(Instrument.model_validate(keys)).channels()

@@ -29,9 +29,9 @@ class RigBar(QWidget):
         self.path: Path | None = None
         self._draft, self._saved_text, self._last = draft, draft.text, last_rig()
         self.name = Note()
-        self.last_button = button("", lambda: self._leave(lambda: self.load(self._last)))
-        self.new_button = button("Ne&w", lambda: self._leave(lambda: self.load(None)))
-        self.open_button = button("&Open…", lambda: self._leave(self._ask_and_load))
+        self.last_button = button("", lambda: self.leave_for(lambda: self.load(self._last)))
+        self.new_button = button("Ne&w", lambda: self.leave_for(lambda: self.load(None)))
+        self.open_button = button("&Open…", lambda: self.leave_for(self._ask_and_load))
         self.save_button = button("&Save", self._save)
         self.save_as_button = button("Save as…", self._ask_and_save)
         files = (self.new_button, self.open_button, self.save_button, self.save_as_button)
@@ -86,7 +86,7 @@ class RigBar(QWidget):
             )
             self.last_button.setToolTip(tooltip_text(str(self._last)))
 
-    def _leave(self, go_on: Callable[[], None]) -> None:
+    def leave_for(self, go_on: Callable[[], None]) -> None:
         if not self.unsaved:
             go_on()
             return

@@ -1,15 +1,18 @@
 """The plain forms of the set-up, and the further tables under "Advanced"."""
 
+from collections.abc import Callable
+
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget, QWidget
 
 from tankdaq.app.analysis.budgets import DEFAULT_U95
 from tankdaq.app.analysis.speeds import DEFAULT_METER_U95_PCT
 from tankdaq.app.analysis.weight_sets import DEFAULT_LEVER_U95_PCT
-from tankdaq.app.gui.parts import column
+from tankdaq.app.gui.parts import button, column
 from tankdaq.app.gui.setup_channels import LAWS, ChannelsForm, SpeedLawForm
 from tankdaq.app.gui.setup_draft import Draft
-from tankdaq.app.gui.setup_form import Form
+from tankdaq.app.gui.setup_form import Form, ProblemNote
+from tankdaq.app.gui.setup_problems import SPEED_LAW
 from tankdaq.app.gui.setup_widgets import flat_tabs, holding, scrolling
 from tankdaq.app.rig import model
 
@@ -30,10 +33,11 @@ def plate_tab(draft: Draft) -> QWidget:
     return tab_of(form)
 
 
-def channels_tab(draft: Draft) -> QWidget:
+def channels_tab(draft: Draft, show_speed_law: Callable[[], object]) -> QWidget:
     channels = ChannelsForm(draft)
-    channels.add_heading("Speed", "Only for a propeller, a pitot tube, or a tank with no meter.")
-    return tab_of(channels, SpeedLawForm(draft))
+    hint = ProblemNote(draft, SPEED_LAW, "For a propeller, a pitot tube, or a tank with no meter")
+    channels.add_row("", button("Speed law…", show_speed_law), hint)
+    return tab_of(channels)
 
 
 def plan_tab(draft: Draft) -> QWidget:
@@ -49,7 +53,8 @@ class RigText(QPlainTextEdit):
     """The file itself, for what no form can mend, such as a misspelt key."""
 
     def __init__(self, draft: Draft) -> None:
-        super().__init__(tabChangesFocus=True, accessibleName="The rig file's text")
+        super().__init__(tabChangesFocus=True)
+        self.setAccessibleName("The rig file's text")
         self.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self._draft, self._busy = draft, False
         self.textChanged.connect(self._write)
@@ -76,6 +81,9 @@ class AdvancedTab(QTabWidget):
         self._draft = draft
         self._form("Balance").add_keys(("balance",), model.Balance)
         meter = self._form("Flow meter")
+        self.speed_law = SpeedLawForm(draft)
+        meter.add_wide(self.speed_law)
+        meter.add_heading("Its calibration")
         keys = [key for key in model.Meter.model_fields if key not in LAWS]
         meter.add_keys(("meter",), model.Meter, keys, {"u95_pct": DEFAULT_METER_U95_PCT})
         meter.add_table_note(("meter",))

@@ -1,6 +1,7 @@
 """Small parts that the start page and the forms share."""
 
 import os
+from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
@@ -59,6 +60,18 @@ def flat_tabs(tabs: QTabWidget) -> QTabWidget:
     return tabs
 
 
+def chain_focus(*widgets: QWidget) -> None:
+    """Qt puts a widget that is made later at the very end of the Tab key's round."""
+    for before, after in pairwise(widgets):
+        QWidget.setTabOrder(before, after)
+
+
+def discard(widget: QWidget) -> None:
+    widget.hide()  # or a pending show would bring it back as a window of its own
+    widget.setParent(None)
+    widget.deleteLater()
+
+
 def ems(widget: QWidget, count: float) -> int:
     """A length in lines of text, so that it grows with the font."""
     return round(count * widget.fontMetrics().height())
@@ -72,7 +85,8 @@ class FileField(QWidget):
     def __init__(self, title: str, filters: str = RUN_FILES, *, new: bool = False) -> None:
         super().__init__()
         self._title, self._filters, self._new = title, filters, new
-        self.line = QLineEdit(placeholderText="" if new else "none", accessibleName=title)
+        self.line = QLineEdit(placeholderText="" if new else "none")
+        self.line.setAccessibleName(title)
         self.line.editingFinished.connect(self.chosen)
         self.line.textChanged.connect(lambda text: self.line.setToolTip(tooltip_text(text)))
         self.browse = button("Browse…", self._browse)

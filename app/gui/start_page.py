@@ -4,7 +4,7 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import (
     QFileDialog,
@@ -43,11 +43,14 @@ class _FileList(QTreeWidget):
     opened = Signal(Path)
 
     def __init__(self, name: str) -> None:
-        super().__init__(rootIsDecorated=False, allColumnsShowFocus=True, accessibleName=name)
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setRootIsDecorated(False)
+        self.setAllColumnsShowFocus(True)
         self._paths: list[Path] = []
         self.setHeaderLabels(["Name", "Changed", "Folder"])
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.setColumnWidth(0, ems(self, 13))
+        self.setColumnWidth(0, ems(self, 16))
         self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
         self.itemDoubleClicked.connect(self.open_current)
 
@@ -56,6 +59,7 @@ class _FileList(QTreeWidget):
         self._paths = paths
         for path in paths:
             item = QTreeWidgetItem(self, [path.name, f"{_changed_at(path)}  ", str(path.parent)])
+            item.setSizeHint(0, QSize(0, ems(self, 1.5)))
             item.setToolTip(0, tooltip_text(str(path)))
         if first := self.topLevelItem(0):
             self.setCurrentItem(first)
@@ -82,8 +86,8 @@ def _large_button(title: str, detail: str) -> QPushButton:
     layout.setContentsMargins(ems(made, 1.2), 0, ems(made, 1), 0)
     layout.setSpacing(2)
     made.setLayout(layout)
-    made.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-    made.setFixedSize(ems(made, 24), ems(made, 5.2))
+    made.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Expanding)
+    made.setMinimumSize(ems(made, 24), ems(made, 4))
     return made
 
 
@@ -104,7 +108,7 @@ class StartPage(QWidget):
         title.setSpacing(0)
         page = holding(whole := column(title, body))
         whole.setSpacing(ems(self, 1.5))
-        page.setMaximumSize(ems(self, 66), ems(self, 31))
+        page.setMaximumSize(ems(self, 70), ems(self, 29))
         self.setLayout(outer := row(None, None))
         outer.insertWidget(1, page, 100)
         self.setFocusProxy(self.new_button)
@@ -122,13 +126,13 @@ class StartPage(QWidget):
         self.open_button.clicked.connect(self._ask_for_file)
         self.calibration_button.clicked.connect(self.check_calibration)
         buttons = (self.new_button, self.practice_button, self.open_button, self.calibration_button)
-        layout = column(*buttons, None)
+        layout = column(*buttons)
         layout.setSpacing(ems(self, 0.7))
         return holding(layout)
 
     def _interrupted_part(self) -> QWidget:
         self.interrupted = _FileList("Interrupted tests")
-        self.interrupted.setFixedHeight(ems(self, 5.5))
+        self.interrupted.setFixedHeight(ems(self, 6.2))
         self.interrupted.opened.connect(self.open_file)
         self.continue_button = button(
             "&Continue the test", lambda: self.continue_run.emit(self.interrupted.current_path())

@@ -1,0 +1,117 @@
+import numpy as np
+import pytest
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QFileDialog
+
+from support.forms import DEADLINE_MS, choose, click, keep_to, open_box, retype, shown
+from tankdaq.app.gui.calibration_page import CalibrationPage
+from tankdaq.app.gui.theme import theme
+
+LOADS = [0, 20, 40, 60, 80, 60, 40, 20, 0]
+
+
+@pytest.fixture
+def page(qtbot, tmp_path, monkeypatch):
+    keep_to(tmp_path, monkeypatch)
+    return shown(qtbot, CalibrationPage())
+
+
+def verdict(qtbot, page):
+    label = page.results.verdict
+    qtbot.waitUntil(lambda: label.text() != "Not checked yet", timeout=DEADLINE_MS)
+    return label.text()
+
+
+def table(path, readings, header="Load (g),Reading (g)", loads=LOADS):
+    rows = (f"{load},{reading}" for load, reading in zip(loads, readings, strict=True))
+    path.write_text("\n".join([header, *rows]), encoding="utf-8")
+    return path
+
+
+def merits(page):
+    return {
+        notes[0].text(): (notes[1].text(), notes[3].text()) for notes in page.results.merits.rows
+    }
+
+
+def test_a_good_balance_passes_and_its_points_are_drawn(qtbot, page, examples, monkeypatch):
+    chosen = [str(examples / "step_weights.csv")]
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (chosen, ""))
+    click(page.open_button)
+    assert verdict(qtbot, page) == "✓ Passed"
+    assert page.results.steps.rowCount() == 9
+    image = page.results.plots.residuals.grab().toImage()
+    pixels = np.frombuffer(image.constBits(), np.uint32)
+    assert all((pixels == QColor(theme.series(way)).rgb()).sum() > 30 for way in (0, 1))
+
+
+def test_friction_fails_with_its_figure(qtbot, page, tmp_path):
+    page.load([table(tmp_path / "a.csv", [0, 20, 40, 60, 80, 61.6, 41.6, 21.6, 0])])
+    assert verdict(qtbot, page) == "✕ Failed"
+    percent, result = merits(page)["Hysteresis"]
+    assert (float(percent), result) == (pytest.approx(2, abs=0.02), "✕ over")
+
+
+def test_a_quadratic_takes_up_a_bend(qtbot, page, tmp_path):
+    page.load([table(tmp_path / "a.csv", [load + 0.001 * load**2 for load in LOADS])])
+    assert verdict(qtbot, page) == "✕ Failed"
+    choose(page.degree, "Quadratic")
+    assert verdict(qtbot, page) == "✓ Passed"
+    assert "+ 0.001·load²" in page.results.details.text()
+
+
+def test_a_raw_log_asks_for_its_weights(qtbot, page, tmp_path):
+    readings = np.repeat([0, 200, 400, 200, 0], 150) + np.random.default_rng(0).normal(0, 0.3, 750)
+    page.load([table(tmp_path / "log.csv", readings, "time (s),reading", np.arange(750) / 10)])
+    assert verdict(qtbot, page) == "Not checked"
+    assert "“Weights hung”" in page.results.errors.text()
+    retype(page.weights, "0,20,40", enter=True)
+    assert verdict(qtbot, page) == "Not checked"
+    assert "found 5 steady steps" in page.results.errors.text()
+    assert "--" not in page.results.errors.text() and page.results.log.isVisible()
+    retype(page.weights, "0,20,40,20,0", enter=True)
+    assert verdict(qtbot, page) == "✓ Passed"
+    assert page.results.check.curve.gain.value == pytest.approx(10, abs=0.01)
+
+
+def test_columns_settle_strange_headers(qtbot, page, tmp_path):
+    page.load([table(tmp_path / "a.csv", LOADS, "<b>A,B")])
+    assert verdict(qtbot, page) == "Not checked"
+    assert "--" not in page.results.errors.text()
+    retype(page.columns, "load=1:g; reading=B", enter=True)
+    assert verdict(qtbot, page) == "✓ Passed"
+
+
+def test_the_change_from_an_earlier_calibration(qtbot, page, tmp_path):
+    table(tmp_path / "then.csv", LOADS)
+    page.load([table(tmp_path / "now.csv", [1.02 * load for load in LOADS])])
+    retype(page.against.line, "absent.csv", enter=True)
+    assert verdict(qtbot, page) == "✓ Passed"
+    assert "No comparison" in page.results.errors.text()
+    retype(page.against.line, "then.csv", enter=True)
+    verdict(qtbot, page)
+    assert "Against then.csv: The gain changed by +2.000" in page.results.reasons.text()
+
+
+def test_of_several_files_a_bad_one_hides_no_other(qtbot, page, tmp_path):
+    sticky = table(tmp_path / "sticky.csv", [0, 20, 40, 60, 80, 65, 45, 25, 5])
+    page.load([sticky, tmp_path / "absent.csv", table(tmp_path / "good.csv", LOADS)])
+    assert verdict(qtbot, page) == "✓ Passed"
+    assert page.file_name.text() == "2 calibrations, 1 failed"
+    assert "absent.csv" in page.results.errors.text()
+    choose(page.shown, "sticky.csv")
+    assert verdict(qtbot, page) == "✕ Failed"
+
+
+def test_the_figure_is_saved_but_never_over_its_input(qtbot, page, tmp_path, monkeypatch):
+    source = table(tmp_path / "steps.svg", LOADS)
+    names = iter([str(tmp_path / "figure"), str(source)])
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (next(names), "SVG (*.svg)"))
+    page.load([source])
+    verdict(qtbot, page)
+    click(page.export_button)
+    qtbot.waitUntil(lambda: "Saved" in page.status.text(), timeout=DEADLINE_MS)
+    assert "<svg" in (tmp_path / "figure.svg").read_text(encoding="utf-8")
+    click(page.export_button)
+    qtbot.waitUntil(lambda: open_box(page) is not None, timeout=DEADLINE_MS)
+    assert source.read_text(encoding="utf-8").startswith("Load")

@@ -1,0 +1,62 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QFileDialog
+
+from support.forms import click, keep_to, shown
+from support.recordings import HEADER, interrupted_run
+from tankdaq.app.gui.start_page import StartPage
+from tankdaq.app.storage.journal import Journal
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    keep_to(tmp_path, monkeypatch)
+
+
+def names(files):
+    return [files.topLevelItem(row).text(0) for row in range(files.topLevelItemCount())]
+
+
+def test_the_four_ways_in_by_keyboard(qtbot, tmp_path, monkeypatch):
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(tmp_path / "a.h5"), ""))
+    page = shown(qtbot, StartPage())
+    page.setFocus()
+    for signal in (page.new_test, page.practice, page.open_file, page.check_calibration):
+        with qtbot.waitSignal(signal):
+            qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
+        qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_Tab)
+    assert not page.continue_button.isVisible()
+
+
+def test_recent_files_return_next_time_latest_first(qtbot, tmp_path):
+    paths = [tmp_path / name for name in ("a, b.h5", "板 & co.h5", "gone.h5")]
+    for path in [*paths, paths[0]]:
+        path.touch()
+        StartPage().remember(path)
+    paths[2].unlink()
+    page = shown(qtbot, StartPage())
+    assert names(page.recent) == ["a, b.h5", "板 & co.h5"]
+    qtbot.keyClick(page.recent, Qt.Key.Key_Down)
+    with qtbot.waitSignal(page.open_file) as opened:
+        qtbot.keyClick(page.recent, Qt.Key.Key_Return)
+    assert opened.args == [paths[1]]
+
+
+def test_interrupted_runs_are_found_here_and_in_remembered_folders(qtbot, tmp_path):
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    far = interrupted_run(elsewhere / "far.h5")
+    page = shown(qtbot, StartPage())
+    assert names(page.interrupted) == []
+    page.remember(far)
+    for button, signal in (
+        (page.continue_button, page.continue_run),
+        (page.recover_button, page.open_file),
+    ):
+        with qtbot.waitSignal(signal) as chosen:
+            click(button)
+        assert chosen.args == [far.resolve()]
+    interrupted_run(tmp_path / "near.h5")
+    recording = Journal.create(tmp_path / "live.h5", HEADER)
+    page.refresh()
+    recording.discard()
+    assert sorted(names(page.interrupted)) == ["far.h5", "near.h5"]
