@@ -35,7 +35,7 @@ def compare(what: str, ours_s: float, baseline: str, baseline_s: float, target: 
 
 def step_update(out: Path) -> None:
     """The tick that ends a step: its means, the journal, and all results. Best of five steps."""
-    run, last_ticks_s = LongRun(out), []
+    run, last_ticks_s = LongRun(out), list[float]()
     while len(last_ticks_s) < 204:
         run.begin_next()
         while run.session.busy:
