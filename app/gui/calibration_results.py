@@ -22,6 +22,7 @@ from tankdaq.app.gui.labels import Note, Tone, plain_label
 from tankdaq.app.gui.parts import card, column, row
 from tankdaq.app.gui.plot import Plot
 from tankdaq.app.gui.setup_widgets import flat_tabs, holding, scrolling
+from tankdaq.app.gui.setup_words import unit_of, words_for
 from tankdaq.app.gui.theme import theme
 
 _INVITATION = (
@@ -37,6 +38,17 @@ _RESULTS: dict[str, tuple[str, Tone]] = {
     "OVER": ("✕ over", "bad"),
     "taken up by the quadratic": ("fitted", "quiet"),
 }
+
+
+def _meter_fields(check: Check) -> str:
+    """What to type into the set-up, under its own labels; nothing for a balance."""
+    lines = []
+    for line in summary.meter_lines(check)[1:]:
+        key, _, rest = line.partition(" = ")
+        path, (value, _, remark) = ("meter", key), rest.partition("  # ")
+        aside = f" ({remark})" if remark else ""
+        lines.append(f"{words_for(path)[0]}: {value} {unit_of(path)[0]}{aside}")
+    return "\n".join(["For the rig, under Advanced, Flow meter:", *lines]) if lines else ""
 
 
 class TextTable(QTableWidget):
@@ -61,7 +73,7 @@ class TextTable(QTableWidget):
         self.setHorizontalHeaderLabels(list(headers))
         for line, cells in enumerate(rows):
             for place, text in enumerate(cells):
-                item = QTableWidgetItem(text)
+                item = QTableWidgetItem(f"  {text}")
                 item.setTextAlignment(_RIGHT)
                 self.setItem(line, place, item)
         header, modes = self.horizontalHeader(), QHeaderView.ResizeMode
@@ -183,11 +195,10 @@ class Results(QWidget):
             "bad" if alarming else "plain",
         )
         self.merits.show_check(check)
-        meter = summary.meter_lines(check)
         paragraphs = (
             summary.formula(check),
             summary.gain_sentence(check),
-            "\n".join(["For the rig, under Advanced, Flow meter:", *meter[1:]]) if meter else "",
+            _meter_fields(check),
             " ".join(check.file.taken),
             f"Dated {check.file.date[:10]}." if check.file.date else "",
         )

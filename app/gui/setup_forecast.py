@@ -43,7 +43,7 @@ class ForecastPanel(QWidget):
     def _follow(self) -> None:
         rig, expected = self._draft.unwired_rig(), Forecast((), (), ())
         if rig is None:
-            self.summary.say("It appears once the plate's size and the plan are filled in.")
+            self.summary.say("It appears once the plate has its size, and no field is marked.")
         else:
             try:
                 expected = forecast(rig)

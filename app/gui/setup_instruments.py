@@ -57,7 +57,7 @@ class InstrumentsTab(QWidget):
         self.add_button.setMenu(menu := QMenu(self))
         for title, name in _KINDS.items():
             menu.addAction(title).triggered.connect(lambda _=False, name=name: self._add(name))
-        self.remove_button = button("&Remove", self._remove)
+        self.remove_button = button("Re&move", self._remove)
         self.tabs = flat_tabs(QTabWidget())
         self.tabs.currentChanged.connect(self._announce)
         advice = Note("For each instrument, choose its make and pick its port.")

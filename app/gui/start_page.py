@@ -137,7 +137,7 @@ class StartPage(QWidget):
         self.continue_button = button(
             "&Continue the test", lambda: self.continue_run.emit(self.interrupted.current_path())
         )
-        self.recover_button = button("&Recover and open", self.interrupted.open_current)
+        self.recover_button = button("Recover and &open", self.interrupted.open_current)
         layout = column(
             heading("Interrupted tests"),
             Note("These were cut short. What they measured is safe.", "bad"),

@@ -74,6 +74,13 @@ def test_a_raw_log_asks_for_its_weights(qtbot, page, tmp_path):
     assert page.results.check.curve.gain.value == pytest.approx(10, abs=0.01)
 
 
+def test_a_flow_meter_gives_the_fields_of_the_set_up(qtbot, page, tmp_path):
+    header = "True speed (m/s),Reading (m/s)"
+    page.load([table(tmp_path / "m.csv", [0.16, 0.32, 0.48], header, [0.2, 0.4, 0.6])])
+    verdict(qtbot, page)
+    assert "Gain: 1.25" in page.results.details.text()
+
+
 def test_columns_settle_strange_headers(qtbot, page, tmp_path):
     page.load([table(tmp_path / "a.csv", LOADS, "<b>A,B")])
     assert verdict(qtbot, page) == "Not checked"
