@@ -3,12 +3,12 @@
 import math
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QProgressBar, QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
 from tankdaq.app.analysis.results import Point
 from tankdaq.app.gui.labels import plain_label
-from tankdaq.app.gui.parts import fill
-from tankdaq.app.gui.theme import styled_label, theme, with_look
+from tankdaq.app.gui.parts import ShareBar, fill
+from tankdaq.app.gui.theme import styled_label, theme
 
 
 class BudgetTable(QWidget):
@@ -16,7 +16,8 @@ class BudgetTable(QWidget):
         super().__init__()
         grid, variance = QGridLayout(), sum(u * u for u in point.budget.values())
         fill(self, grid)
-        grid.setVerticalSpacing(theme.px(3))
+        grid.setVerticalSpacing(theme.px(5))
+        grid.setHorizontalSpacing(theme.px(14))
         if not (variance and point.cf):
             grid.addWidget(styled_label("quiet", "Its uncertainty is not known."), 0, 0)
             return
@@ -31,6 +32,4 @@ class BudgetTable(QWidget):
             grid.addWidget(plain_label(term.capitalize()), place, 0)
             grid.addWidget(plain_label(f"{100 * u / abs(point.cf):.3f}"), place, 1, right)
             if place <= len(terms):
-                share = QProgressBar(textVisible=False, value=round(100 * u * u / variance))
-                with_look(share, "thin")
-                grid.addWidget(share, place, 2)
+                grid.addWidget(ShareBar(u * u / variance), place, 2)

@@ -15,17 +15,26 @@ class Closer:
         self._stopped = False
         self._lock = threading.RLock()
 
-    def close(self, progress: Progress | None = None) -> Path:
-        """After a cancel or a FaultError the journal remains, and this may be called again."""
+    def close(self, progress: Progress | None = None, *, report: bool = False) -> str:
+        """Say what was saved. After a cancel or a FaultError, this may be called again."""
         with self._lock:
             if self.saved is None:
                 stopped, self._stopped = self._stopped, True
                 run = self._run
                 self.saved = close_run(run.out, progress) if stopped else run.close(progress)
-            return self.saved
+            return _with_report(self.saved) if report else f"Saved {self.saved}."
 
     def shut_down(self) -> None:
         """Wait for a closing that is under way, or close now. A cancelled one stays cancelled."""
         with self._lock:
             if not self._stopped:
                 self.close()
+
+
+def _with_report(saved: Path) -> str:
+    from tankdaq.app.report.beside_run import report_beside
+
+    try:
+        return f"Saved {saved}, and its report {report_beside(saved).name}."
+    except (ValueError, RuntimeError, OSError) as error:
+        return f"Saved {saved}, but not its report: {error}"

@@ -21,11 +21,12 @@ from tankdaq.reduction.values import Array
 Limits = tuple[float, float]
 _EMPTY_RN = (1e5, 1.2e6)
 _MOST_FITS = 3
+_UNSEEN = 5e-4  # of Rn or Cf
 _DASHES = (
-    (Qt.PenStyle.DashLine, "– –"),
-    (Qt.PenStyle.DotLine, "····"),
-    (Qt.PenStyle.DashDotLine, "–·–"),
-    (Qt.PenStyle.DashDotDotLine, "–··"),
+    ((7, 4), "– –"),
+    ((1, 3), "····"),
+    ((9, 3, 1, 3), "–·–"),
+    ((7, 3, 1, 3, 1, 3), "–··"),
 )
 
 
@@ -34,9 +35,9 @@ def _around(low: float, high: float, least_ratio: float, margin: float) -> Limit
     return low / widen, high * widen
 
 
-def _limits(points: Sequence[Point], live: Point | None) -> tuple[Limits, Limits]:
+def _limits(series: Sequence[Series], live: Point | None) -> tuple[Limits, Limits]:
     """A wild point that is not in the fit must not squeeze those that are."""
-    every = [*points, *([live] if live else [])]
+    every = [point for each in series for point in each.points] + ([live] if live else [])
     rn, cf, u95, used = (
         np.array(
             [(p.rn, p.cf, p.cf_u95 or 0.0, p.used and p is not live) for p in every], dtype=float
@@ -63,6 +64,16 @@ def _rounded(limits: Limits) -> Limits:
     return 10 ** (math.floor(low) / 50), 10 ** (math.ceil(high) / 50)
 
 
+def _alike(one: Point | None, other: Point | None) -> bool:
+    """Whether the two would fall on the same pixel."""
+    if one is None or other is None:
+        return one is other
+    rn, cf, u95 = (
+        abs((getattr(one, key) or 0) - (getattr(other, key) or 0)) for key in ("rn", "cf", "cf_u95")
+    )
+    return bool(rn < _UNSEEN * (one.rn or 0) and max(cf, u95) < _UNSEEN * (one.cf or 0))
+
+
 def _formula(fit: Fit, named: bool) -> str:
     name = f"{html_text(fit.surface[:16])}: " * named
     power = f"{fit.n:.4g}".replace("-", "−")
@@ -73,6 +84,8 @@ class FrictionPlot(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.plot, self.legend = Plot(log=True), Legend()
+        self._drawn_for: tuple[Limits, Limits] | None = None
+        self._live: Point | None = None
         self.plot.y_axis.unit = 1e-3
         self.plot.setAccessibleName("Cf against Rn")
         self.formula, self.details = styled_label("large"), styled_label("quiet")
@@ -84,12 +97,13 @@ class FrictionPlot(QWidget):
         self, results: Results, series: Sequence[Series], live: Point | None, choices: Choices
     ) -> None:
         plot, fits = self.plot, results.fits[:_MOST_FITS]
-        across, up = _limits([point for each in series for point in each.points], live)
+        across, up = _limits(series, live)
         if (power := math.floor(math.log10(across[0] * 1.5))) != math.log10(plot.x_axis.unit):
             plot.x_axis.unit = 10.0**power
             plot.label_axes(f"Rn / 10<sup>{power}</sup>", "Cf × 10<sup>3</sup>")
         plot.show_range(across, up)
         entries = [each.legend_entry for each in series]
+        is_run = results.datasets[0].kind == "run"
         with plot.redrawn():
             references = self._references(np.geomspace(across[0] / 4, across[1] * 4, 120), choices)
             for fit in fits:
@@ -98,10 +112,9 @@ class FrictionPlot(QWidget):
                 plot.line(rn, fit.cf(rn), theme.colours.text, 2)
             for each in series:
                 each.draw(plot, *map(each.column, ("rn", "cf", "cf_u95")))
-            if live and live.rn and live.cf:
-                u95 = np.array([live.cf_u95], dtype=float)
-                plot.points([live.rn], [live.cf], theme.warning, symbol="d", size=15, u95=u95)
-        entries += [("◆", theme.warning, "being measured")] * bool(live)
+        self._draw_live(live)
+        self._drawn_for = (across, up)
+        entries += [("◇", theme.colours.text, "being measured")] * is_run
         if any(not point.used for each in series for point in each.points):
             entries.append(("○", theme.colours.quiet, "not in the fit"))
         entries += [("──", theme.colours.text, "fit, 95 % band")] * bool(fits)
@@ -109,14 +122,33 @@ class FrictionPlot(QWidget):
         formulas = [_formula(fit, len(fits) > 1) for fit in fits]
         self.formula.setText("<br>".join(formulas) or "No fit yet")
         waiting = "It needs points at two speeds, or one with a fixed n."
-        self.details.setText("\n".join(map(fit_details, fits)) or waiting)
+        details = [f"{fit.surface[:16]}: " * (len(fits) > 1) + fit_details(fit) for fit in fits]
+        self.details.setText("\n".join(details) or waiting)
+
+    def move_live(self, series: Sequence[Series], live: Point | None) -> bool:
+        """Move the point being measured alone. False if the axes must follow it."""
+        if _alike(live, self._live):
+            return True
+        if _limits(series, live) != self._drawn_for:
+            return False
+        self._draw_live(live)
+        return True
+
+    def _draw_live(self, live: Point | None) -> None:
+        self._live = live
+        with self.plot.redrawn("live"):
+            if live and live.rn and live.cf:
+                u95, colour = np.array([live.cf_u95], dtype=float), theme.colours.text
+                self.plot.points(
+                    [live.rn], [live.cf], colour, symbol="d", size=17, hollow=True, u95=u95
+                )
 
     def _references(self, rn: Array, choices: Choices) -> list[tuple[str, str, str]]:
         entries = []
         for place, name in enumerate(choices.line_names):
-            style, sign = _DASHES[place % len(_DASHES)]
+            dashes, sign = _DASHES[place % len(_DASHES)]
             round_of_dashes = place // len(_DASHES)
             colour = theme.series(-1 - round_of_dashes) if round_of_dashes else theme.colours.quiet
-            self.plot.line(rn, LINES[name].cf(rn), colour, 1.3, style)
+            self.plot.line(rn, LINES[name].cf(rn), colour, 1.3, dashes)
             entries.append((sign, colour, LINES[name].label))
         return entries

@@ -1,6 +1,5 @@
 """The operator's commands on their way to the session, which only a worker may call."""
 
-import re
 from collections.abc import Callable
 from functools import partial
 
@@ -14,9 +13,9 @@ from tankdaq.app.errors import InputError
 from tankdaq.app.gui.live_controls import LiveControls
 from tankdaq.app.gui.number_field import NumberField
 from tankdaq.app.gui.questions import FormDialog, required_number
+from tankdaq.app.gui.wording import for_window
 from tankdaq.app.gui.worker import Worker
 
-_TERMINAL_HINT = re.compile(r", as in `[^`]*`")
 _MOST_RPM = 100_000
 
 
@@ -77,7 +76,7 @@ class LiveCommands(QObject):
         self.worker.do(command)
 
     def _refused(self, sentence: str) -> None:
-        self.problem = _TERMINAL_HINT.sub("", sentence)
+        self.problem = for_window(sentence)
 
     def _main(self) -> None:
         session, coming = self._session, self.coming()

@@ -55,6 +55,7 @@ class LiveControls(QWidget):
         for field in (*self.typed.values(), self.aft):
             field.returnPressed.connect(self.main.click)
         self.fore.returnPressed.connect(self.aft.setFocus)
+        self._ever_offered = False
         self._stack = QStackedWidget()
         self._stack.addWidget(self.main)
         during = [self.buttons[name] for name in _DURING_A_STEP]
@@ -74,7 +75,7 @@ class LiveControls(QWidget):
 
     def offer(self, main_text: str, allowed: set[str], coming: Order | None) -> None:
         """`coming` is the step that the main button would begin."""
-        in_step, was_offered = "cancel" in allowed and "accept" in allowed, self.main.isEnabled()
+        in_step, was_offered = "accept" in allowed, self.main.isEnabled()
         self.main.setText(main_text)
         self.main.setEnabled("main" in allowed)
         for name, made in self.buttons.items():
@@ -82,7 +83,11 @@ class LiveControls(QWidget):
         self._stack.setCurrentIndex(int(in_step))
         self._weighing_box.setVisible(bool(coming and coming.mounted == "plate"))
         self._typed_box.setVisible(bool(self.typed and coming and not coming.mounted))
-        if "main" in allowed and not was_offered and self.isActiveWindow():
+        # Whoever is busy elsewhere in the window keeps the focus.
+        focus = self.window().focusWidget()
+        is_ours = not self._ever_offered or focus is None or self.isAncestorOf(focus)
+        if "main" in allowed and not was_offered and is_ours:
+            self._ever_offered = True
             fields = (field for field in self.typed.values() if field.isVisible())
             next(fields, self.main).setFocus()
 

@@ -1,13 +1,13 @@
 """The guided test. It looks at the session on a timer; the recording never waits for it."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from tankdaq.app.acquisition.live_run import LiveRun
 from tankdaq.app.acquisition.orders import Order
+from tankdaq.app.acquisition.recorder import Recorder
 from tankdaq.app.acquisition.simulated_run import SimulatedRun
 from tankdaq.app.acquisition.standing import Standing
 from tankdaq.app.acquisition.view import View
@@ -28,12 +28,13 @@ from tankdaq.app.report.provenance import Provenance
 
 _FRAME_MS, _FAST_FRAME_MS = 200, 80
 _LATE_SAVE_S = 5.0
+_HINTED_STEPS = 3
 # Simulated seconds in one second: the demo hurries to the plate, and lingers there.
 _DEMO_PACE, _DEMO_PLATE_PACE = 70.0, 12.0
 
 
 class LivePage(RunPage):
-    def __init__(self, run: LiveRun | SimulatedRun, preferences: Preferences) -> None:
+    def __init__(self, run: Recorder, preferences: Preferences) -> None:
         self.run, self.session = run, run.session
         context = self.session.context
         super().__init__(run.out, preferences, context.simulated, "● live")
@@ -57,9 +58,9 @@ class LivePage(RunPage):
         self.commands.finish_asked.connect(self._ask_to_finish)
         self.controls.main.clicked.connect(self._finish_if_over)
         fast = isinstance(run, SimulatedRun)
-        self._timer = QTimer(self, interval=_FAST_FRAME_MS if fast else _FRAME_MS)
-        self._timer.timeout.connect(self.refresh)
-        self._timer.start()
+        self.timer = QTimer(self, interval=_FAST_FRAME_MS if fast else _FRAME_MS)
+        self.timer.timeout.connect(self.refresh)
+        self.timer.start()
         self.refresh()
 
     def refresh(self) -> None:
@@ -99,9 +100,8 @@ class LivePage(RunPage):
 
         def work(progress: Progress) -> str:
             self.commands.worker.stop()
-            saved = self.closer.close(progress)
-            wanted = not then and self.session.standing.results.points
-            return _with_report(saved) if wanted else f"Saved {saved}."
+            has_points = bool(self.session.standing.results.points)
+            return self.closer.close(progress, report=has_points and not then)
 
         def done(sentence: str) -> None:
             then() if then else self.saved.emit(self.closer.saved, sentence)
@@ -110,7 +110,7 @@ class LivePage(RunPage):
             self._closing = run_task(self, f"Writing {self.path.name}", work, done)
 
     def shut_down(self) -> None:
-        self._timer.stop()
+        self.timer.stop()
         self.commands.worker.stop()
         self.closer.shut_down()
 
@@ -131,7 +131,7 @@ class LivePage(RunPage):
             allowed -= {"main", "repeat", "skip", "reject"}
         if not steps or steps[-1].step.kind == "mount":
             allowed -= {"repeat", "reject"}
-        self.instruction.setText(instruction)
+        self.instruct(instruction)
         restores = bool(steps) and steps[-1].step.rejected
         controls.buttons["reject"].setText("Restore" if restores else "Reject")
         between = not (view.activity or self.is_demo or self._closing)
@@ -157,7 +157,7 @@ class LivePage(RunPage):
             return order.instruction if order else "The test is done", "Running by itself", always
         if view.activity:
             return (
-                f"{view.activity.order.label}: leave the tank alone",
+                view.activity.order.label,
                 "",
                 {"accept", "cancel", *always},
             )
@@ -172,7 +172,11 @@ class LivePage(RunPage):
     def _hint(self, coming: Order | None) -> str:
         if self.commands.repeating:
             return "This repeats an earlier step; Skip returns to the plan."
-        if not (coming and coming.mounted == "plate"):
+        if coming is None:
+            return "Add rpm proposes the most useful further point."
+        if self.practice and len(self.session.standing.dataset.steps) < _HINTED_STEPS:
+            return "Set the simulated tank in the bar above, or press D to have it done."
+        if coming.mounted != "plate":
             return ""
         fore_g, aft_g = self.controls.fore.value(), self.controls.aft.value()
         return "" if fore_g is None or aft_g is None else counterweights(fore_g, aft_g)
@@ -202,12 +206,3 @@ class LivePage(RunPage):
         else:
             question = "The plan is not finished. Stop recording now? All that is measured is kept."
             confirm(self, question, {"Stop and save": self.finish}, "Keep recording")
-
-
-def _with_report(saved: Path) -> str:
-    from tankdaq.app.report.beside_run import report_beside
-
-    try:
-        return f"Saved {saved}, and its report {report_beside(saved).name}."
-    except (ValueError, RuntimeError, OSError) as error:
-        return f"Saved {saved}, but not its report: {error}"

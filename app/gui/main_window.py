@@ -10,8 +10,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplicat
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from tankdaq.app.acquisition.live_run import LiveRun
-from tankdaq.app.acquisition.recorder import Setup
-from tankdaq.app.acquisition.simulated_run import SimulatedRun
+from tankdaq.app.acquisition.recorder import Recorder, Setup
 from tankdaq.app.analysis.results import Results
 from tankdaq.app.gui import starting
 from tankdaq.app.gui.choices import Preferences
@@ -117,7 +116,7 @@ class MainWindow(QMainWindow):
     def show_calibration(self) -> None:
         self._show(self.calibration, "Check a calibration")
 
-    def show_live(self, run: LiveRun | SimulatedRun) -> None:
+    def show_live(self, run: Recorder) -> None:
         try:
             self._show_results(LivePage(run, self.preferences))
         except BaseException:
@@ -142,7 +141,7 @@ class MainWindow(QMainWindow):
         self._record("Opening the instruments' ports", lambda _: LiveRun(setup))
 
     def practise(self) -> None:
-        self._record("Starting the simulator", lambda _: starting.start_practice(Path.cwd()))
+        self._record("Starting the simulator", lambda _: starting.start_practice())
 
     def continue_run(self, path: Path, rig: Path | None = None) -> None:
         self._record(f"Continuing {path.name}", partial(starting.continue_run, path, rig))
@@ -156,7 +155,7 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._may_close:
             event.ignore()
-            self.leave_for(self._close_now)
+            self.leave_for(self._close_unless_rig_is_unsaved)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _dropped_file(event.mimeData()):
@@ -170,6 +169,12 @@ class MainWindow(QMainWindow):
             else:
                 self.open_file(path)
 
+    def _close_unless_rig_is_unsaved(self) -> None:
+        if self.stack.currentWidget() is vars(self).get("setup"):
+            self.setup.bar.leave_for(self._close_now)
+        else:
+            self._close_now()
+
     def _close_now(self) -> None:
         self._may_close = True
         QTimer.singleShot(0, self, self.close)  # Qt ignores a close from within a close
@@ -177,7 +182,7 @@ class MainWindow(QMainWindow):
     def _apply_theme(self) -> None:
         theme.apply(self.preferences.choices.theme)
 
-    def _record(self, title: str, work: Callable[[Progress], LiveRun | SimulatedRun]) -> None:
+    def _record(self, title: str, work: Callable[[Progress], Recorder]) -> None:
         self._run(title, work, self.show_live)
 
     def _open(self, path: Path, said: str = "") -> None:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem
 
 from tankdaq.app.acquisition.standing import Standing
 from tankdaq.app.gui.theme import theme
-from tankdaq.app.gui.wording import clock_text
+from tankdaq.app.gui.wording import clock_text, for_window
 
 _MOST = 200
 _MOST_CHARACTERS = 1000
@@ -24,7 +24,7 @@ class MessageList(QListWidget):
         self.setWordWrap(True)
         self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setFixedHeight(4 * self.fontMetrics().lineSpacing() + theme.px(4))
+        self.setFixedHeight(3 * (self.fontMetrics().lineSpacing() + 1))
 
     def show_standing(self, standing: Standing) -> None:
         """Warnings from before the last step began are no longer news, and fade."""
@@ -51,6 +51,6 @@ class MessageList(QListWidget):
         self._shown = (lines, theme.colours)
         self.clear()
         for text, fresh in lines[: 2 * _MOST] or [("No warnings.", False)]:
-            item = QListWidgetItem(text[:_MOST_CHARACTERS], self)
+            item = QListWidgetItem(for_window(text[:_MOST_CHARACTERS]), self)
             item.setForeground(QColor(theme.warning if fresh else theme.colours.quiet))
         self.scrollToTop()

@@ -1,9 +1,18 @@
 """Small pieces that the pages of a run are put together from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QBoxLayout, QFrame, QLayout, QPushButton, QSizePolicy, QWidget
+from PySide6.QtCore import QRect, Qt
+from PySide6.QtGui import QKeySequence, QPainter, QPaintEvent, QShortcut
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QLayout,
+    QPushButton,
+    QSizePolicy,
+    QWidget,
+)
 
 from tankdaq.app.gui.theme import theme, with_look
 
@@ -52,10 +61,31 @@ def yielding(widget: QWidget) -> QWidget:
     return widget
 
 
-def on_key(owner: QWidget, key: str, act: Callable[[], object], *, repeats: bool = False) -> None:
+class ShareBar(QWidget):
+    """A thin bar. Qt's progress bar would paint at once, ahead of the frame."""
+
+    def __init__(self, share: float = 0.0) -> None:
+        super().__init__()
+        self.share = share
+        self.setFixedHeight(theme.px(8))
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+
+    def show_share(self, share: float) -> None:
+        if round(share * self.width()) != round(self.share * self.width()):
+            self.share = share
+            self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.colours.grid)
+            done = QRect(0, 0, round(self.share * self.width()), self.height())
+            painter.fillRect(done, theme.colours.accent)
+
+
+def on_key(owner: QWidget, key: str, act: Callable[[], object]) -> None:
     """The key works anywhere in the window while `owner` shows, but for typing into a field."""
     shortcut = QShortcut(QKeySequence(key), owner)
-    shortcut.setAutoRepeat(repeats)
+    shortcut.setAutoRepeat(False)
     shortcut.activated.connect(act)
 
 
@@ -69,9 +99,20 @@ def button(text: str, act: Callable[[], object], key: str = "", tip: str = "") -
     return made
 
 
+def choice(name: str, options: Mapping[str, object], first: int = 0) -> QComboBox:
+    """`options` gives each text its `currentData`."""
+    box = QComboBox()
+    box.setAccessibleName(name)
+    box.setToolTip(name)
+    for text, value in options.items():
+        box.addItem(text, value)
+    box.setCurrentIndex(first)
+    return box
+
+
 def main_button(owner: QWidget, act: Callable[[], object]) -> QPushButton:
     """The space bar presses it or nothing: never another button that happens to have the focus."""
     made = button("", act, tip="The space bar presses this")
     with_look(made, "main")
-    on_key(owner, "Space", lambda: made.isVisible() and made.click())
+    on_key(owner, "Space", lambda: made.click() if made.isVisible() else None)
     return made

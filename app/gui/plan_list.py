@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from tankdaq.app.acquisition.orders import Order
@@ -11,7 +11,7 @@ from tankdaq.app.acquisition.standing import Standing
 from tankdaq.app.gui.choices import Choices
 from tankdaq.app.gui.labels import tooltip_text
 from tankdaq.app.gui.theme import theme
-from tankdaq.app.gui.wording import step_value
+from tankdaq.app.gui.wording import for_window, step_value
 
 _MARKS = {"done": "✓", "warned": "⚠", "rejected": "✕", "skipped": "–", "next": "▶", "waiting": "○"}
 _ROWS_AHEAD = 2
@@ -28,12 +28,14 @@ class PlanRow(NamedTuple):
 def plan_rows(standing: Standing, choices: Choices) -> list[PlanRow]:
     warnings: dict[int | None, list[str]] = {}
     for message in standing.messages:
-        warnings.setdefault(message.step, []).append(message.text)
+        warnings.setdefault(message.step, []).append(for_window(message.text))
     rows: list[PlanRow] = []
     steps, listed = standing.dataset.steps, 0
 
     def list_steps(up_to: int) -> None:
         nonlocal listed
+        while up_to < len(steps) and steps[up_to].step.plan_index is None:
+            up_to += 1
         for step in (means.step for means in steps[listed:up_to]):
             said = warnings.get(step.number, [])
             state = "rejected" if step.rejected else "warned" if said else "done"
@@ -87,8 +89,8 @@ class PlanList(QTreeWidget):
         if _place_of_next(self.rows) != _place_of_next(before):
             self._scroll_to_next()
 
-    def resizeEvent(self, event: object) -> None:
-        super().resizeEvent(event)  # type: ignore[arg-type]
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
         self._scroll_to_next()
 
     def _scroll_to_next(self) -> None:
@@ -107,6 +109,7 @@ class PlanList(QTreeWidget):
             item.setFont(place, font)
             item.setForeground(place, QColor(special.get(shown.state, colours.quiet)))
             item.setToolTip(place, tooltip_text(shown.remarks))
+        item.setSizeHint(0, QSize(0, theme.px(22)))
         item.setTextAlignment(2, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
 
     def _open(self, item: QTreeWidgetItem) -> None:

@@ -13,15 +13,15 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPen
-from PySide6.QtWidgets import QGraphicsPathItem
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPalette, QPen
+from PySide6.QtWidgets import QGraphicsPathItem, QWidget
 
 from tankdaq.app.gui.theme import theme
 from tankdaq.app.gui.ticks import linear_ticks, log_ticks
 from tankdaq.reduction.values import Array
 
-_AXIS_WIDTH = 52
+_AXIS_WIDTH = 64
 
 
 class Axis(pg.AxisItem):  # type: ignore[misc]
@@ -64,11 +64,17 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         super().__init__(axisItems=axes, enableMenu=False)
         self.x_axis, self.y_axis = axes.values()
         self._log, self._still = log, still
-        self._pools: dict[str, list[Any]] = {}
-        self._used: Counter[str] = Counter()
+        self._pools: dict[tuple[str, str], list[Any]] = {}  # by group and kind
+        self._used: Counter[tuple[str, str]] = Counter()
+        self._group = ""
         self._home: tuple[float, ...] = ()
         self._labels = ("", "")
         self.box = self.getViewBox()
+        self._cursor = QWidget(self, autoFillBackground=True)
+        self._cursor_x: float | None = None
+        self._cursor.setBackgroundRole(QPalette.ColorRole.WindowText)
+        self._cursor.hide()
+        self.box.sigResized.connect(self._place_cursor)
         self.box.disableAutoRange()
         self.box.setMouseEnabled(still, still)
         self.hideButtons()
@@ -76,7 +82,6 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.setMinimumSize(theme.px(200), theme.px(70))
         self.setRenderHint(QPainter.RenderHint.Antialiasing, still)
         self.plotItem.setContentsMargins(0, theme.px(6), theme.px(8), 0)
-        self.y_axis.setWidth(theme.px(_AXIS_WIDTH))
         self.restyle()
         theme.changed.connect(self.restyle)
 
@@ -98,7 +103,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         for axis, text in zip((self.x_axis, self.y_axis), self._labels, strict=True):
             if text:
                 axis.setLabel(text, color=theme.colours.quiet)
-        self.y_axis.setWidth(theme.px(_AXIS_WIDTH + (12 if y_html else 0)))
+        self.y_axis.setWidth(theme.px(_AXIS_WIDTH + (-10 if self._log else 14 if y_html else 0)))
 
     def show_range(self, x: Sequence[float], y: Sequence[float]) -> None:
         """The user's zoom stays until this range changes."""
@@ -107,20 +112,35 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             self._home = home
             self._go_home()
 
+    def show_cursor(self, x: float | None) -> None:
+        """An upright line. It is a widget over the plot, so moving it repaints one sliver."""
+        self._cursor_x = x
+        self._place_cursor()
+
+    def _place_cursor(self) -> None:
+        self._cursor.setVisible(self._cursor_x is not None)
+        if self._cursor_x is not None:
+            frame = self.mapFromScene(self.box.sceneBoundingRect()).boundingRect()
+            left = self.mapFromScene(self.box.mapViewToScene(QPointF(self._cursor_x, 0))).x()
+            self._cursor.setGeometry(left, frame.top(), theme.px(1), frame.height())
+
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._go_home()
 
     @contextmanager
-    def redrawn(self) -> Iterator[None]:
-        self._used.clear()
+    def redrawn(self, group: str = "") -> Iterator[None]:
+        """What the block draws replaces this group's items. Other groups stay as they are."""
+        self._group = group
+        for key in self._pools:
+            self._used[key] *= key[0] != group
         yield
-        for kind, items in self._pools.items():
+        for key, items in self._pools.items():
             for place, item in enumerate(items):
-                item.setVisible(place < self._used[kind])
+                item.setVisible(place < self._used[key])
 
-    def drawn(self, kind: str) -> list[Any]:
+    def drawn(self, kind: str, group: str = "") -> list[Any]:
         """The items on show of one kind: "area", "line", "bars" or "points"."""
-        return self._pools.get(kind, [])[: self._used[kind]]
+        return self._pools.get((group, kind), [])[: self._used[group, kind]]
 
     def line(
         self,
@@ -128,14 +148,14 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         y: ArrayLike,
         colour: str,
         width: float = 1.5,
-        style: Qt.PenStyle = Qt.PenStyle.SolidLine,
+        dashes: Sequence[float] = (),
     ) -> None:
         """NaN breaks it. A plot that moves draws one pixel wide, which is many times faster."""
         item = self._item("line", lambda: pg.PlotCurveItem(antialias=self._still), 2)
-        look = (colour, width * theme.scale if self._still else 1, style)
+        look = (colour, width * theme.scale if self._still else 1, dashes)
         if getattr(item, "look", None) != look:
             item.look = look
-            item.setPen(pg.mkPen(colour, width=look[1], style=style))
+            item.setPen(pg.mkPen(colour, width=look[1], dash=dashes or None))
         item.setData(self._placed(x), self._placed(y), connect="finite", antialias=self._still)
 
     def band(self, x: Array, low: Array, high: Array, colour: str) -> None:
@@ -186,7 +206,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             size=theme.px(size),
             pen=pen,
             brush=pg.mkBrush(theme.colours.panel if hollow else colour),
-            data=[keys[row] if keys else None for row in np.flatnonzero(seen)],
+            data=[keys[row] if keys else None for row in np.flatnonzero(seen).tolist()],
         )
 
     def _scatter(self) -> Any:
@@ -204,13 +224,14 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         item.setPath(path)
 
     def _item(self, kind: str, make: Callable[[], Any], layer: int) -> Any:
-        pool = self._pools.setdefault(kind, [])
-        if self._used[kind] == len(pool):
+        key = self._group, kind
+        pool = self._pools.setdefault(key, [])
+        if self._used[key] == len(pool):
             pool.append(make())
-            pool[-1].setZValue(layer)
+            pool[-1].setZValue(layer + 10 * bool(self._group))
             self.box.addItem(pool[-1], ignoreBounds=True)
-        self._used[kind] += 1
-        return pool[self._used[kind] - 1]
+        self._used[key] += 1
+        return pool[self._used[key] - 1]
 
     def _placed(self, values: ArrayLike) -> Array:
         plain = np.asarray(values, dtype=float)

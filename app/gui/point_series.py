@@ -85,6 +85,7 @@ class Legend(QLabel):
     def __init__(self) -> None:
         super().__init__(wordWrap=True, textFormat=Qt.TextFormat.RichText)
         with_look(self, "small")
+        self.setContentsMargins(0, theme.px(4), 0, 0)
 
     def show_entries(self, entries: Sequence[tuple[str, str, str]]) -> None:
         """Each is a sign, its colour and its meaning."""
@@ -92,6 +93,7 @@ class Legend(QLabel):
         def entry(sign: str, colour: str, label: str) -> str:
             short = label if len(label) <= _NAME_CHARACTERS else f"{label[:_NAME_CHARACTERS]}…"
             name = html_text(short).replace(" ", "&nbsp;")
-            return f'<nobr><b style="color: {colour}">{sign}</b>&nbsp;{name}</nobr>'
+            joined = "".join(f"{letter}&#8288;" for letter in sign.replace(" ", "\xa0"))
+            return f'<b style="color: {colour}">{joined}</b>&nbsp;{name}'
 
         self.setText("&nbsp;&nbsp; ".join(entry(*each) for each in entries))

@@ -1,16 +1,16 @@
 """The simulated tank's controls: what the operator's hands would do, mistakes included."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QComboBox, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from tankdaq.app.acquisition.orders import Order
 from tankdaq.app.acquisition.simulated_run import SimulatedRun, carry_out
 from tankdaq.app.gui.labels import plain_label
 from tankdaq.app.gui.number_field import NumberField
-from tankdaq.app.gui.parts import button, fill, row
+from tankdaq.app.gui.parts import button, choice, fill, row
 from tankdaq.app.gui.tasks import show_error
 from tankdaq.app.gui.theme import theme
 from tankdaq.app.gui.worker import Worker
@@ -25,7 +25,7 @@ _MOUNTS = {"Frame alone": "frame", "Plate": "plate"}
 
 class PracticeBar(QWidget):
     def __init__(
-        self, run: SimulatedRun, coming: Callable[[], Order | None], main: QWidget
+        self, run: SimulatedRun, coming: Callable[[], Order | None], main: QPushButton
     ) -> None:
         """`coming` gives the step that the instruction is for; `main` gets the focus back."""
         super().__init__()
@@ -37,14 +37,13 @@ class PracticeBar(QWidget):
         self.rpm.setFixedWidth(theme.px(70))
         self._typing = QTimer(self, interval=_TYPING_MS, singleShot=True)
         self._typing.timeout.connect(self._set_rpm)
-        self.rpm.textEdited.connect(lambda _: self._typing.start())
+        self.rpm.textEdited.connect(self._typed)
         self.rpm.editingFinished.connect(self._set_rpm)
         self.rpm.returnPressed.connect(main.setFocus)
         grams = sorted({0, *run.session.context.rig.procedure.weights_g, _TOO_HEAVY_G})
-        self.weight = _choice("Hanging weight", {f"{g:g} g" if g else "None": g for g in grams})
-        self.mounted = _choice("Mounted", _MOUNTS)
-        self.pace = _choice("Pace of time", {f"{pace}×": pace for pace in _PACES})
-        self.pace.setCurrentIndex(1)
+        self.weight = choice("Hanging weight", {f"{g:g} g" if g else "None": g for g in grams})
+        self.mounted = choice("Mounted", _MOUNTS)
+        self.pace = choice("Pace of time", {f"{pace}×": pace for pace in _PACES}, 1)
         self.weight.activated.connect(self._hang)
         self.mounted.activated.connect(self._mount)
         self.pace.currentIndexChanged.connect(self._set_pace)
@@ -88,6 +87,14 @@ class PracticeBar(QWidget):
         self.weight.setCurrentIndex(self.weight.findData(tank.hung_g))
         self.mounted.setCurrentIndex(self.mounted.findData(tank.mounted))
 
+    def _typed(self, text: str) -> None:
+        self._typing.start()
+        if text.endswith(" "):  # the space bar is the main button's, even here
+            self.rpm.setText(text.strip())
+            self._set_rpm()
+            self._main.setFocus()
+            self._main.click()
+
     def _set_rpm(self) -> None:
         self._typing.stop()
         if (rpm := self.rpm.value()) is not None:
@@ -109,10 +116,3 @@ class PracticeBar(QWidget):
         if order := activity.order if activity else self._coming():
             self._do(lambda bench: carry_out(bench.tank, order), then_show=True)
         self._main.setFocus()
-
-
-def _choice(name: str, options: Mapping[str, object]) -> QComboBox:
-    box = QComboBox(accessibleName=name)
-    for text, value in options.items():
-        box.addItem(text, value)
-    return box

@@ -1,9 +1,9 @@
 """Replay's buttons, which stand where the operator's were, and its slider with a clock."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
-from tankdaq.app.gui.parts import button, card, column, fill, main_button, row
+from tankdaq.app.gui.parts import button, card, choice, column, fill, main_button, row
 from tankdaq.app.gui.point_series import Legend
 from tankdaq.app.gui.theme import styled_label, theme
 from tankdaq.app.gui.timeline import KIND_LOOKS, Timeline
@@ -27,17 +27,14 @@ class ReplayControls(QWidget):
         self._end_s = end_s
         self.play = main_button(self, lambda: self.pressed.emit("play"))
         self.buttons = {name: self._button(name) for name in _BUTTONS}
-        self.pace = QComboBox(accessibleName="Speed of replay", toolTip="Speed of replay")
-        for pace in _PACES:
-            self.pace.addItem(f"{pace}×", pace)
-        self.pace.setCurrentIndex(2)
+        self.pace = choice("Speed of replay", {f"{pace}×": pace for pace in _PACES}, 2)
         back, forward, *others = ((made, 1) for made in self.buttons.values())
         rows = row(back, forward, (self.pace, 1), gap=4), row(*others, gap=4)
         fill(self, column(self.play, *rows, gap=4))
         self.timeline, self.clock, self._key = Timeline(end_s), styled_label("quiet"), Legend()
         self._key.setWordWrap(False)
         self.clock.setFixedSize(theme.px(150), self.clock.fontMetrics().height())
-        self.slider_card = card(row((self.timeline, 1), column(self.clock, self._key, gap=0)), 4)
+        self.slider_card = card(row((self.timeline, 1), column(self.clock, self._key, gap=0)), 6)
         self._show_key()
         theme.changed.connect(self._show_key)
 

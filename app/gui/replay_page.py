@@ -62,8 +62,8 @@ class ReplayPage(RunPage):
     def show_view(self, view: View) -> None:
         super().show_view(view)
         item = view.standing.plan.next
-        order = view.activity.order if view.activity else item.order if item else None
-        self.instruction.setText(order.instruction if order else "The plan is done")
+        coming = item.order.instruction if item else "The plan is done"
+        self.instruct(view.activity.order.label if view.activity else coming)
         self.controls.show_time(self.time_s, self._player.isActive())
 
     def draw_chart(self, view: View) -> None:
@@ -88,8 +88,10 @@ class ReplayPage(RunPage):
         if not self.replay.changes:
             leave()
             return
-        answers = {"Save as…": partial(self._ask_name, leave), "Discard": leave}
-        confirm(self, f"The changes to {self.path.name} are not saved.", answers, "Stay")
+        question = f"The changes to {self.path.name} are not saved."
+        confirm(
+            self, question, {"Save as…": lambda: self._ask_name(leave), "Discard": leave}, "Stay"
+        )
 
     def save_as(self, out: Path, then: Callable[[], object] | None = None) -> None:
         def done(_: None) -> None:
@@ -147,6 +149,7 @@ class ReplayPage(RunPage):
         self._played_s = time.monotonic()
         self._player.start()
         self.seek(0.0 if self.time_s >= self.replay.end_s else self.time_s)
+        self.controls.show_time(self.time_s, playing=True)
 
     def _pause(self) -> None:
         self._player.stop()

@@ -56,6 +56,8 @@ class TablePage(ResultsPage):
         self._results = results
         plots, remarks = card(column(self.results)), card(column(self.messages), 4)
         fill(self, column(self.banner, (plots, 1), remarks, gap=8), 8)
+        for tab in (self.results.calibration, self.results.tare):
+            self.results.setTabVisible(self.results.indexOf(tab), False)
         self.results.shown_changed.connect(self.redraw_all)
         self.results.show_results(results)
 

@@ -60,7 +60,9 @@ class ResultsPanel(QTabWidget):
         if results is not self._given:
             self._given = results
             self._work_out()
-        elif moved and self.currentWidget() is self.friction:
+            moved = moved and self._worker.busy
+        in_view = self.currentWidget() is self.friction
+        if moved and in_view and not self.friction.move_live(self._series, live):
             self._draw()
 
     def _work_out(self) -> None:

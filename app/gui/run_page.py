@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QLayout, QProgressBar, QWidget
+from PySide6.QtWidgets import QLayout, QSizePolicy, QWidget
 
 from tankdaq.app.acquisition.standing import Standing
 from tankdaq.app.acquisition.view import View
 from tankdaq.app.analysis.results import Point
 from tankdaq.app.gui.choices import Preferences
 from tankdaq.app.gui.labels import Note, Tone
-from tankdaq.app.gui.parts import card, column, fill, row, yielding
+from tankdaq.app.gui.parts import ShareBar, card, choice, column, fill, row, yielding
 from tankdaq.app.gui.plan_list import PlanList
 from tankdaq.app.gui.readout_bar import ReadoutBar
 from tankdaq.app.gui.results_page import ResultsPage
@@ -20,6 +20,7 @@ from tankdaq.app.gui.wording import status_of
 
 _SPANS_S = {"30 s": 30.0, "2 min": 120.0, "5 min": 300.0}
 _LEFT_WIDTH = 300
+_FEW_WORDS = 16  # characters
 
 
 def _line(look: str = "") -> Note:
@@ -47,30 +48,34 @@ class RunPage(ResultsPage):
         self.readouts, self.plan, self.chart = ReadoutBar(live_word), PlanList(), StripChart()
         self.instruction = styled_label("instruction", wrap=True)
         self.headline, self.detail, self.file_line = _line("large"), _line(), _line()
-        self.progress = QProgressBar(textVisible=False, value=0)
-        with_look(self.progress, "thin")
-        self.span = QComboBox(accessibleName="Time in view", toolTip="Time in view")
-        for label, span_s in _SPANS_S.items():
-            self.span.addItem(label, span_s)
-        self.span.setCurrentIndex(1)
+        self.progress = ShareBar()
+        self.span = choice("Time in view", _SPANS_S, 1)
         self.span.activated.connect(self.redraw_all)
         self.plan.opened.connect(self.inspect)
 
     def lay_out(self, controls: QWidget, top: QLayout, under: QWidget | None = None) -> None:
         """`top` holds the banner; `under` goes below the plots."""
         self.instruction.ensurePolished()
-        self.instruction.setMinimumHeight(3 * self.instruction.fontMetrics().lineSpacing())
+        self.instruction.setMinimumHeight(3 * self.instruction.fontMetrics().lineSpacing() + 4)
         left = card(column(self.instruction, controls, (self.plan, 1)))
         left.setFixedWidth(theme.px(_LEFT_WIDTH))
         status = (row((self.headline, 1), self.span), self.detail, self.progress)
         centre, right = card(column(*status, (self.chart, 1), gap=4)), card(column(self.results), 4)
         for part in (centre, right):
-            part.setSizePolicy(part.sizePolicy().Policy.Ignored, part.sizePolicy().Policy.Expanding)
+            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
             part.setMinimumWidth(theme.px(380))
         below = [*([under] if under else []), card(column(self.messages), 4)]
         plots = column((row((centre, 9), (right, 11), gap=8), 1), *below, gap=8)
         body = row(left, (plots, 1), gap=8)
         fill(self, column(top, self.readouts, (body, 1), self.file_line), 8)
+
+    def instruct(self, text: str) -> None:
+        """A few words are set larger than a sentence."""
+        label = self.instruction
+        if text != label.text():
+            label.setText(text)
+            with_look(label, "order" if len(text) <= _FEW_WORDS else "instruction")
+            label.style().polish(label)
 
     def say_of_file(self, text: str, *, bad: bool = False) -> None:
         _say(self.file_line, text, tone="bad" if bad else "quiet")
@@ -90,12 +95,12 @@ class RunPage(ResultsPage):
             self.messages.show_standing(standing)
             if self._step_dialog and self._step_dialog.isVisible():
                 self._step_dialog.show_standing(standing, choices)
-        self.results.show_results(standing.results, view.activity and view.activity.point)
+        self.results.show_results(standing.results, view.activity.point if view.activity else None)
         self.readouts.show_readouts(view.readouts, choices)
         status = status_of(view)
         _say(self.headline, status.headline, tone="plain" if status.good else "bad")
         _say(self.detail, status.detail, tone="quiet")
-        self.progress.setValue(round(100 * status.done))
+        self.progress.show_share(status.done)
         self.draw_chart(view)
 
     def draw_chart(self, view: View) -> None:

@@ -1,5 +1,6 @@
 """Starting a recording or opening a file. None of it touches a widget, so a task can do it."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -56,8 +57,8 @@ def start_simulated(bench: Bench, setup: Setup, *, autopilot: bool = False) -> S
     return run
 
 
-def start_practice(folder: Path) -> SimulatedRun:
-    folder.mkdir(parents=True, exist_ok=True)
+def start_practice() -> SimulatedRun:
+    folder = Path.cwd() if os.access(Path.cwd(), os.W_OK) else Path.home()
     bench = Bench(kagoshima(1))
     return start_simulated(bench, Setup(bench.rig_text(), free_name(folder / "practice.h5")))
 
@@ -82,7 +83,13 @@ def continue_run(path: Path, rig: Path | None, progress: Progress) -> LiveRun | 
         if rig is not None:
             return LiveRun(replace(setup, rig_text=read_rig_text(rig), rig_name=str(rig)))
         if (bench := _bench_of(before)) is None:
-            return LiveRun(setup)
+            try:
+                return LiveRun(setup)
+            except ValueError as error:
+                way_out = "If a port has changed, open the run and continue it from the File menu."
+                raise InputError(f"{error} {way_out}") from None
         run = start_simulated(bench, setup)
-    run.session.mark("notice", "The simulator starts afresh with seed 0; another had another gain.")
+    run.session.mark(
+        "notice", "The simulator goes on with seed 0; if the run had another, its gain differs."
+    )
     return run

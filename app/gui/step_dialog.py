@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QScrollArea, QWidget
 
 from tankdaq.app.acquisition.orders import Order
@@ -22,7 +23,7 @@ from tankdaq.app.gui.parts import button, card, column, fill, row, yielding
 from tankdaq.app.gui.questions import required_number
 from tankdaq.app.gui.strip_chart import Span, StripChart
 from tankdaq.app.gui.theme import styled_label, theme
-from tankdaq.app.gui.wording import cf_text
+from tankdaq.app.gui.wording import cf_text, for_window
 from tankdaq.reduction.lines import format_rn
 
 
@@ -33,7 +34,7 @@ def _particulars(point: Point, choices: Choices) -> str:
         "Tare": choices.unit("N").text(point.tare_n),
         "Water": choices.unit("°C").text(point.temperature_c),
         "Rn": format_rn(point.rn) if point.rn else "",
-        "Off the line": "" if point.residual_pct is None else f"{point.residual_pct:+.2f} %",
+        "Off the line": "" if point.residual_pct is None else f"{point.residual_pct:+z.2f} %",
     }
     return "  ·  ".join(
         f"{name} {text}".replace(" ", "\xa0") for name, text in found.items() if text
@@ -41,7 +42,7 @@ def _particulars(point: Point, choices: Choices) -> str:
 
 
 def _facts(point: Point | None, warnings: list[str], note: str, choices: Choices) -> QWidget:
-    parts: list[QWidget] = [Note(f"⚠ {text}", "bad") for text in warnings]
+    parts: list[QWidget] = [Note(f"⚠ {for_window(text)}", "bad") for text in warnings]
     parts += [Note(f"Note: {note}")] if note else []
     if point:
         result = styled_label("large", cf_text(point))
@@ -82,7 +83,6 @@ class StepDialog(QDialog):
             field.setAccessibleName(name)
             field.setFixedWidth(theme.px(90))
         self.move_button = button("Move window", self._typed)
-        self.move_button.setDefault(True)
         words = map(plain_label, ("Drag the window, or type: from", "to", "s"))
         typed = row(next(words), self.start, next(words), self.end, next(words), self.move_button)
         self._mover = fill(QWidget(), typed)
@@ -132,6 +132,14 @@ class StepDialog(QDialog):
             region.blockSignals(False)
         self.start.set_value(round(step.start_s, 2))
         self.end.set_value(round(step.end_s, 2))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter in a field moves the window; a dialog would press its default button instead."""
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if is_enter and self.focusWidget() in (self.start, self.end):
+            self._typed()
+        else:
+            super().keyPressEvent(event)
 
     def _region(self, plot: pg.PlotWidget) -> pg.LinearRegionItem:
         colour = theme.colours.accent

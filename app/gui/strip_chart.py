@@ -26,6 +26,7 @@ class _Strip(QWidget):
         self.title = styled_label("quiet")
         self.plot = Plot(still=False)
         self.plot.setAccessibleName(f"{role} against time")
+        self.drawn: tuple[Array | None, object] = (None, None)
         self._limits = (0.0, 0.0)
         self._made_from: tuple[Trace | None, Gauge | None, object] = (None, None, None)
         self._curve: tuple[Array, Array] = (np.empty(0), np.empty(0))
@@ -42,11 +43,12 @@ class _Strip(QWidget):
             shown = (trace or Trace.joined(())).between(*span)
             time_s, readings = envelope(shown, (span[1] - span[0]) / max(columns, 1))
             self._curve = time_s, gauge.values(self.role, readings) / unit.si
-            self.title.setText(f"{self.role.capitalize()} ({unit.symbol or 'as read'})")
+            title = f"{self.role.capitalize()} ({unit.symbol or 'as read'})"
+            self.title.setText(title if len(time_s) else f"{title}: no signal")
             seen = self._curve[1][np.isfinite(self._curve[1])]
-            low, high = (float(seen.min()), float(seen.max())) if seen.size else (0.0, 0.0)
-            last_digit = 10.0**-unit.decimals
-            self._limits = steady_range(low - last_digit, high + last_digit, self._limits)
+            low, high = (float(seen.min()), float(seen.max())) if seen.size else (0.2, 0.8)
+            least = 3 * 10.0**-unit.decimals  # or the last digit's flicker would fill the chart
+            self._limits = steady_range(low - least, high + least, self._limits)
         return *self._curve, self._limits
 
 
@@ -54,7 +56,8 @@ class StripChart(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.strips = {"force": _Strip("force", 0), "speed": _Strip("speed", 2)}
-        fill(self, column((self.strips["force"], 5), (self.strips["speed"], 4), gap=2))
+        fill(self, column(*((strip, 1) for strip in self.strips.values()), gap=4))
+        self.strips["force"].plot.x_axis.setStyle(showValues=False)
         self._time_label = ""
 
     def label_time(self, text: str) -> None:
@@ -83,11 +86,13 @@ class StripChart(QWidget):
         across = (round(span[0] - origin_s, 6), round(span[1] - origin_s, 6))
         for role, strip in self.strips.items():
             time_s, values, limits = strip.curve(traces.get(role), gauge, choices, span)
-            plot = strip.plot
-            plot.show_range(across, limits)
-            with plot.redrawn():
-                plot.line(time_s - origin_s, values, theme.series(strip.series))
-                plot.stripes(placed(done), theme.colours.quiet, 0.12)
-                plot.stripes(placed(current), theme.colours.accent, 0.2)
-                if cursor_s is not None:
-                    plot.line([cursor_s - origin_s] * 2, limits, theme.colours.text)
+            plot, stripes = strip.plot, (placed(done), placed(current))
+            picture = (across, limits, origin_s, stripes, theme.colours)
+            if values is not strip.drawn[0] or picture != strip.drawn[1]:
+                strip.drawn = (values, picture)
+                plot.show_range(across, limits)
+                with plot.redrawn():
+                    plot.line(time_s - origin_s, values, theme.series(strip.series))
+                    plot.stripes(stripes[0], theme.colours.quiet, 0.12)
+                    plot.stripes(stripes[1], theme.colours.accent, 0.2)
+            plot.show_cursor(None if cursor_s is None else cursor_s - origin_s)

@@ -36,7 +36,7 @@ LIGHT = Colours(
 )
 DARK = Colours(
     *("#15191E", "#1F252C", "#2B333C", "#3D4752", "#2C343D", "#E8ECF0", "#A5B0BB", "#6C7783"),
-    *(_SKY, "#0B1620", (_SKY, _ORANGE, _GREEN, _PURPLE, _VERMILION, _BLUE, _GREY)),
+    *(_SKY, "#0B1620", (_SKY, _ORANGE, "#2BC79A", _PURPLE, _VERMILION, "#F0E442", "#999999")),
 )
 
 
@@ -105,6 +105,11 @@ class Theme(QObject):
     def _style_sheet(self) -> str:
         c, px = self.colours, self.px
         return f"""
+        QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+        QLineEdit {{ background: {c.panel}; border: 1px solid {c.faint}; border-radius: {px(3)}px;
+            padding: {px(2)}px; }}
+        QLineEdit:focus {{ border: {px(2)}px solid {c.accent}; padding: 1px; }}
+        QLineEdit:disabled {{ background: {c.window}; border-color: {c.border}; }}
         QFrame[look="card"] {{ background: {c.panel}; border: 1px solid {c.border};
             border-radius: {px(6)}px; }}
         QLabel[look="banner"] {{ background: {_ORANGE}; color: #1B1400; font-weight: bold;
@@ -112,6 +117,7 @@ class Theme(QObject):
         QLabel[look="told"] {{ background: {c.accent}; color: {c.on_accent};
             padding: {px(4)}px {px(10)}px; border-radius: {px(4)}px; }}
         QLabel[look="instruction"] {{ font-size: {px(22)}px; font-weight: bold; }}
+        QLabel[look="order"] {{ font-size: {px(34)}px; font-weight: bold; }}
         QLabel[look="large"] {{ font-size: {px(18)}px; font-weight: bold; }}
         QLabel[look="quiet"] {{ color: {c.quiet}; }}
         QLabel[look="small"] {{ color: {c.quiet}; font-size: {px(12)}px; }}
@@ -122,9 +128,6 @@ class Theme(QObject):
             border-color: {c.text}; }}
         QPushButton[look="main"]:disabled {{ background: {c.grid}; color: {c.quiet};
             border-color: {c.grid}; }}
-        QProgressBar[look="thin"] {{ background: {c.grid}; border: none;
-            max-height: {px(8)}px; }}
-        QProgressBar[look="thin"]::chunk {{ background: {c.accent}; }}
         QTabWidget[look="flat"]::pane {{ border: none; border-top: 1px solid {c.border}; }}
         QTabBar[look="flat"]::tab {{ padding: {px(6)}px {px(8)}px; color: {c.quiet};
             border-bottom: {px(3)}px solid transparent; }}

@@ -45,7 +45,8 @@ def log_ticks(low: float, high: float, most: float) -> list[float]:
 def steady_range(low: float, high: float, now: tuple[float, float]) -> tuple[float, float]:
     """Limits around a moving signal that seldom change: `now` stays while it fits well."""
     span = max(high - low, 0.02 * max(abs(low), abs(high))) or 1.0
-    if now[0] <= low and high <= now[1] and now[1] - now[0] < 3 * span:
+    clear = now[0] <= low - 0.03 * span and high + 0.03 * span <= now[1]
+    if clear and now[1] - now[0] < 3 * span:
         return now
     middle = (low + high) / 2
     return middle - 0.7 * span, middle + 0.7 * span

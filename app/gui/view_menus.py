@@ -18,7 +18,7 @@ from tankdaq.app.gui.tasks import run_task
 from tankdaq.reduction.lines import LINES
 
 RESULT_FILES = "Runs and tables (*.h5 *.hdf5 *.csv *.tsv *.txt *.xlsx *.lvm *.tdms)"
-_PAPERS = {"Kagoshima": "kagoshima_measured.csv", "Kyushu": "kyushu_corrected.csv"}
+_PAPERS = {"Kagoshima data": "kagoshima_measured.csv", "Kyushu data": "kyushu_corrected.csv"}
 _THEMES = {"As the &system": "system", "&Light": "light", "&Dark": "dark"}
 
 
@@ -64,7 +64,7 @@ class ViewMenus:
         menu.addSeparator()
         add_action(menu, "&Overlay a run or table…", self._ask_overlay)
         for name in _PAPERS:
-            text = f"Overlay the {name} paper's data"
+            text = f"Overlay the published {name}"
             self._check(menu, text, partial(_has_overlay, name), partial(self._toggle_paper, name))
         self._check(menu, "&Fit the overlays too", lambda c: c.pooled, self._pool)
         add_action(menu, "&Remove all overlays", partial(choose, overlays=()))

@@ -1,15 +1,31 @@
 """Steps, points and fits in the few words that the window has room for."""
 
+import re
 from typing import NamedTuple
 
 from tankdaq.app.acquisition.orders import Order
 from tankdaq.app.acquisition.standing import Standing
 from tankdaq.app.acquisition.view import Activity, View
 from tankdaq.app.analysis.results import Fit, Point
-from tankdaq.app.cli.results_text import number, with_u95
+from tankdaq.app.cli.results_text import with_u95
 from tankdaq.app.gui.choices import Choices
 
 _PHASES = {"coasting": "Waiting for still water", "settling": "Settling", "measuring": "Measuring"}
+_IN_THE_WINDOW = {
+    r", as in `[^`]*`|, or give --(temperature|negate-force)| \(--[a-z-]+\)": "",
+    r"or give --(calibration|tare)": r"or set the test up with an earlier \1",
+    r"with --n\b": "in the Results menu",
+    r"; --min-rn sets the limit": "",
+    r"--min-rn": "the lowest Rn in the settings",
+    r"--drop-outliers": "the setting for outliers",
+}
+
+
+def for_window(sentence: str) -> str:
+    """Advice that names a flag or a typed command, put in the window's own terms."""
+    for pattern, words in _IN_THE_WINDOW.items():
+        sentence = re.sub(pattern, words, sentence)
+    return sentence
 
 
 def clock_text(time_s: float) -> str:
@@ -32,7 +48,7 @@ def step_value(standing: Standing, step: int, choices: Choices) -> str:
     """The one number that says most about a finished step."""
     means = standing.dataset.steps[step - 1]
     if point := standing.point_of(step):
-        return number(point.cf, ".5f")
+        return "" if point.cf is None else f"Cf {point.cf:.5f}"
     role = "speed" if means.step.kind == "tare" else "force"
     if (mean := means.means.get(role)) is None:
         return ""

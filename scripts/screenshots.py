@@ -1,0 +1,90 @@
+"""Make the pictures in docs/images anew, from a simulated test. It needs no display."""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import chdir
+from pathlib import Path
+
+from PIL import Image, ImageQt
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QApplication, QWidget
+
+from tankdaq.app.acquisition.simulated_run import SimulatedRun
+from tankdaq.app.gui.launch import application
+from tankdaq.app.gui.main_window import MainWindow
+from tankdaq.app.gui.starting import open_replay
+from tankdaq.app.gui.step_dialog import StepDialog
+from tankdaq.app.gui.theme import DESIGN_HEIGHT, DESIGN_WIDTH
+from tankdaq.sim.bench import Bench
+from tankdaq.sim.scenario import kagoshima
+
+ROOT = Path(__file__).resolve().parent.parent
+IMAGES = ROOT / "docs" / "images"
+SETTLE_S = 1.0
+
+
+def save(widget: QWidget, name: str) -> None:
+    until_s = time.monotonic() + SETTLE_S
+    while time.monotonic() < until_s:
+        QApplication.processEvents()
+        time.sleep(0.01)
+    picture = ImageQt.fromqimage(widget.grab().toImage()).convert("RGB")
+    small = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    small.save(path := IMAGES / f"{name}.png", optimize=True)
+    print(f"{path.relative_to(ROOT)}: {path.stat().st_size // 1000} kB")
+
+
+def advance_until(run: SimulatedRun, reached: Callable[[], object]) -> None:
+    while not reached():
+        run.advance()
+
+
+def the_test(window: MainWindow) -> None:
+    """The demo, in the middle of its fastest point."""
+    run = SimulatedRun(Bench(kagoshima(1)), Path("demo.h5"))
+    run.autopilot = True
+    advance_until(run, lambda: len(run.session.standing.results.points) == 5)
+    window.show_live(run)
+    run.advance(40)
+    save(window, "window")
+    window.show_start()
+
+
+def the_replay(window: MainWindow) -> None:
+    run = SimulatedRun(Bench(kagoshima(1)), Path("wide-plate.h5"))
+    run.autopilot = True
+    advance_until(run, lambda: run.finished)
+    window.preferences.choose(theme="dark")
+    window.show_opened(run.out, open_replay(run.close()))
+    save(window, "replay")
+    window.preferences.choose(theme="light")
+    assert window.page is not None
+    window.page.inspect(run.session.standing.results.points[3])
+    for dialog in window.findChildren(StepDialog):
+        save(dialog, "point")
+        dialog.accept()
+
+
+def main() -> None:
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    IMAGES.mkdir(exist_ok=True)
+    application()
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        window = MainWindow()
+        window.preferences.choose(theme="light")
+        window.resize(DESIGN_WIDTH, DESIGN_HEIGHT)
+        window.show()
+        the_test(window)
+        the_replay(window)
+        rig = Path("rig.toml")
+        rig.write_bytes((ROOT / "examples" / rig).read_bytes())
+        window.show_setup(rig)
+        save(window, "setup")
+        window.shut_down()
+
+
+if __name__ == "__main__":
+    main()

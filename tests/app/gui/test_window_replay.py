@@ -1,0 +1,212 @@
+"""Replay, the results' plots, and exports."""
+
+import csv
+import math
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QColor, QDropEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel, QMessageBox
+
+from support.simulated import simulated
+from support.window import short_plan, user_at_window
+from tankdaq.app.gui.choices import Preferences
+from tankdaq.app.gui.questions import FormDialog
+from tankdaq.app.gui.replay_page import ReplayPage
+from tankdaq.app.gui.results_page import TablePage
+from tankdaq.app.gui.step_dialog import StepDialog
+from tankdaq.app.gui.theme import theme
+
+LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+FIRST_POINT = 17
+
+
+@pytest.fixture(scope="module")
+def recorded(tmp_path_factory):
+    """The run's name, and the results that the operator saw after each step."""
+    out, seen = tmp_path_factory.mktemp("replay") / "run.h5", []
+
+    def edit(text):
+        return short_plan(text).replace("Wide plate, test 1", "<b>A</b> & B")
+
+    with simulated(out, edit=edit, keep=True) as run:
+        while not run.finished:
+            run.do()
+            seen.append(run.session.standing.results)
+            run.advance(2)
+    return out, seen
+
+
+def drop(user, path):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(path))])
+    user.window.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
+
+
+@pytest.fixture
+def user(recorded, qtbot, tmp_path, monkeypatch):
+    with user_at_window(qtbot, tmp_path, monkeypatch) as user:
+        drop(user, recorded[0])
+        user.on_page(ReplayPage)
+        yield user
+
+
+def caught_up(user):
+    page = user.page
+    user.until(lambda: not page.worker.busy and page.view.time_s == page.time_s)
+    return page.results.shown
+
+
+def pixel_of(plot, x, y):
+    return plot.mapFromScene(plot.box.mapViewToScene(QPointF(x, y)))
+
+
+def test_each_moment_shows_what_the_operator_saw_and_playing_ends_on_it(user, recorded):
+    page, seen = user.page, recorded[1]
+    assert page.results.shown == seen[-1]
+    for then in seen[:-5:-1]:
+        user.click(page.controls.buttons["back"])
+        assert caught_up(user) == then
+    assert len(page.results.shown.points) == 1
+    page.controls.pace.setCurrentText("100×")
+    user.key(Qt.Key.Key_Space)
+    assert page.controls.play.text().startswith("Pause")
+    user.until(lambda: page.controls.play.text().startswith("Play"))
+    assert caught_up(user) == seen[-1]
+    QTest.keyClick(page.controls.timeline, Qt.Key.Key_Home)
+    assert caught_up(user).points == ()
+    QTest.keyClick(page.controls.timeline, Qt.Key.Key_End)
+    assert caught_up(user) == seen[-1]
+
+
+def test_changes_move_the_result_and_are_saved_under_a_new_name(user, recorded, tmp_path, cli):
+    page, before, original = user.page, recorded[1][-1], recorded[0].read_bytes()
+    page.plan.opened.emit(FIRST_POINT)
+    dialog = user.dialog(StepDialog)
+    user.until(dialog.move_button.isVisible)
+    step, plot = page.replay.steps[FIRST_POINT - 1], dialog.chart.strips["force"].plot
+    height = plot.box.viewRect().center().y()
+    places = [pixel_of(plot, step.start_s + moved_s, height) for moved_s in (0, 5, 10)]
+    for act, place in zip((QTest.mousePress, None, QTest.mouseRelease), places, strict=True):
+        for _ in range(2):  # the scene takes a hundred moves a second at most
+            user.qtbot.wait(30)
+            QTest.mouseMove(plot.viewport(), place)
+        if act:
+            act(plot.viewport(), LEFT, PLAIN, place)
+    user.until(lambda: page.replay.changes)
+    moved = caught_up(user).points[0]
+    assert moved.start_s == pytest.approx(step.start_s + 10, abs=0.5)
+    assert moved.cf != before.points[0].cf
+    user.enter(dialog.start, "1")
+    assert "must lie between" in user.until(dialog.problem.text)
+    user.click(dialog.reject_button)
+    user.until(lambda: dialog.reject_button.text() == "Restore")
+    user.click(dialog.close_button)
+
+    user.click(page.controls.buttons["settings"])
+    user.enter(user.dialog(FormDialog).fields["Plate's draft"], "120 mm")
+    user.until(lambda: len(page.replay.changes) == 3)
+    changed = caught_up(user)
+    assert changed.points[1].cf == pytest.approx(2 * before.points[1].cf)
+    user.window.close()
+    assert "not saved" in user.answer("Stay")
+    user.click(page.controls.buttons["save"])
+    user.name_file(recorded[0])
+    assert "run.h5" in user.answer("OK")
+    user.click(page.controls.buttons["save"])
+    user.name_file(tmp_path / "changed")
+    saved = user.on_page(ReplayPage, other_than=page)
+    listed = " ".join(saved.messages.item(row).text() for row in range(saved.messages.count()))
+    for change in ("window moved", "Step 17 rejected", "plate.draft_m from 0.24 to 0.12"):
+        assert change in listed
+    points = cli("reduce", tmp_path / "changed.h5", "--json").json["points"]
+    assert [(p["cf"], p["used"]) for p in points] == [(p.cf, p.used) for p in changed.points]
+    assert recorded[0].read_bytes() == original
+
+
+@pytest.mark.parametrize("look", ["Light", "Dark"])
+def test_points_and_bars_are_painted_in_their_places_on_log_axes(user, look):
+    user.menu(look)
+    plot, point = user.page.results.friction.plot, user.page.results.shown.points[1]
+    user.qtbot.wait(50)
+    image, x = plot.viewport().grab().toImage(), math.log10(point.rn)
+
+    def is_ink(cf):
+        at = pixel_of(plot, x, math.log10(cf))
+        near = (image.pixelColor(at.x() + dx, at.y()) for dx in (-1, 0, 1))
+        ink = QColor(theme.series(0))
+        return any(abs(c.red() - ink.red()) + abs(c.blue() - ink.blue()) < 70 for c in near)
+
+    assert (image.pixelColor(2, 2).lightness() < 128) == (look == "Dark")
+    assert [is_ink(point.cf + k * point.cf_u95) for k in (-1.2, -0.85, 0, 0.85, 1.2)] == [
+        *(False, True, True, True, False)
+    ]
+    assert "&lt;b&gt;A&lt;/b&gt;" in user.page.results.friction.legend.text()
+
+
+def test_a_click_on_a_point_shows_its_signal_and_budget(user):
+    plot, point = user.page.results.friction.plot, user.page.results.shown.points[1]
+    user.qtbot.wait(50)
+    place = pixel_of(plot, math.log10(point.rn), math.log10(point.cf))
+    QTest.mouseClick(plot.viewport(), LEFT, PLAIN, place)
+    dialog = user.dialog(StepDialog)
+    assert dialog.title.text() == "Step 18: Plate 450 rpm"
+    words = [label.text() for label in dialog.facts.findChildren(QLabel)]
+    assert {"Speed meter", "Combined"} <= set(words)
+    time_s, speed_m_s = dialog.chart.strips["speed"].plot.drawn("line")[0].getData()
+    measured = speed_m_s[(time_s > point.start_s) & (time_s < point.end_s)]
+    assert measured.mean() == pytest.approx(point.speed_m_s, rel=0.002)
+
+
+def test_units_lines_a_fixed_n_and_overlays(user, recorded):
+    results, own = user.page.results, recorded[1][-1]
+    for choice in ("gf", "knots", "ITTC-1957", "Overlay the published Kagoshima data"):
+        user.menu(choice)
+    user.until(lambda: "Kagoshima&nbsp;data" in results.friction.legend.text())
+    assert "ITTC-1957" in results.friction.legend.text()
+    assert results.shown.fits == own.fits
+    point = own.points[0]
+    knots, grams = point.speed_m_s * 3600 / 1852, point.force_n / 9.80665e-3
+    assert user.table()[0][1:3] == [f"{knots:.3f}", f"{grams:.2f}"]
+    user.menu("Fix n…")
+    user.enter(user.dialog(FormDialog).fields["n"], "2,5")
+    user.until(lambda: results.shown.fits[0].n == 2.5)
+    user.menu("Fit the overlays too")
+    user.until(lambda: results.shown.fits[0].points == 3 + 20)
+    for tab in range(results.count()):
+        results.setCurrentIndex(tab)
+    assert "passed" in results.calibration.summary.text()
+    assert "V²" in results.tare.summary.text()
+    kept = Preferences().choices
+    assert (kept.force, kept.speed, kept.n, kept.overlays) == ("gf", "knots", None, ())
+
+
+def test_exports_hold_what_is_shown(user, recorded, tmp_path):
+    for what, name in (("Table…", "t.csv"), ("Figure…", "f.svg"), ("Report…", "r.html")):
+        user.menu(what)
+        user.name_file(tmp_path / name)
+        user.until(lambda name=name: name in user.window.told.text())
+    with (tmp_path / "t.csv").open(encoding="utf-8-sig", newline="") as file:
+        cells = [cell for row in csv.reader(file) for cell in row]
+    assert all(repr(point.cf) in cells for point in recorded[1][-1].points)
+    assert b"<svg" in (tmp_path / "f.svg").read_bytes()
+    assert user.page.replay.run.sha256() in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+def test_a_dropped_table_opens_and_a_bad_file_leaves_the_page(user, examples, tmp_path):
+    (tmp_path / "bad.h5").write_bytes(b"no run")
+    drop(user, tmp_path / "bad.h5")
+    assert "bad.h5" in user.dialog(QMessageBox).text()
+    user.answer("OK")
+    assert isinstance(user.page, ReplayPage)
+    drop(user, examples / "kagoshima_measured.csv")
+    page = user.on_page(TablePage)
+    assert len(user.table()) == 36
+    assert "does not settle n" in page.messages.item(0).text()
+
+
+def test_it_fits_a_small_screen_with_its_title_and_task_bars(user):
+    needed = user.window.minimumSizeHint()
+    assert needed.width() <= 1366
+    assert needed.height() <= 768 - 100
