@@ -74,6 +74,9 @@ class _Watchdog:
         else:
             self.unframed = (self.unframed + data)[-_EVIDENCE_BYTES:]
             self.notice = batch.notices[-1] if batch.notices else self.notice
+            lines = self.unframed.splitlines()
+            if not self._had_frame and len(lines) == 1 and lines[0] != self.unframed:
+                self._frame_s = elapsed_s  # a first line is dropped, so the wait begins at its end
 
     def state(self, elapsed_s: float) -> State:
         if elapsed_s - self._frame_s < self._limit_s:

@@ -10,10 +10,10 @@ import serial
 from support.decoding import STREAMS, lines, make
 from support.links import Keeper, Terminal, linked, wait_for
 from tankdaq.drivers import link as link_module
-from tankdaq.drivers.base import LineSettings
+from tankdaq.drivers.base import Batch, LineSettings
 from tankdaq.drivers.connection import Connection
 from tankdaq.drivers.diagnosis import diagnose
-from tankdaq.drivers.link import Link, LinkError, PortSettings
+from tankdaq.drivers.link import Link, LinkError, PortSettings, _Watchdog
 from tankdaq.drivers.ports import Port
 
 FRAME = lines("ST,+011.5495  g")
@@ -274,3 +274,11 @@ def test_a_receiver_that_raises_is_logged(terminal, caplog):
         keeper.changed = lambda _: 1 / 0
         wait_for(lambda: keeper.frames > 5, lambda: end.write(FRAME))
     assert "ZeroDivisionError" in caplog.text
+
+
+def test_a_slow_instruments_dropped_first_line_is_no_garbling():
+    watchdog = _Watchdog(silence_s=4)
+    watchdog.heard(b"ST,+011.5495  g\r\n", Batch(), 3.0)
+    assert watchdog.state(5.9) == "connecting"
+    watchdog.heard(b"nonsense\r\n", Batch(rejected=1), 6.0)
+    assert watchdog.state(7.1) == "garbled"
