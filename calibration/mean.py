@@ -101,6 +101,20 @@ def decimal_place(levels: Floats) -> float:
     return 0.0
 
 
+def common_step(levels: ArrayLike) -> float:
+    """The largest step that divides the differences of all levels; 0 if none is evident.
+
+    It is at least 1/2000 of their range, and at most 1/12: round loads share a coarser one.
+    """
+    above = np.unique(finite(levels, "levels"))
+    if above.size < 2:
+        return 0.0
+    counts = np.arange(1, 2001)
+    multiples = np.outer(counts, (above - above[0]) / np.ptp(above))
+    fitting = counts[np.abs(multiples - np.rint(multiples)).max(axis=1) < 1e-6]
+    return float(np.ptp(above) / fitting[0]) if fitting.size and fitting[0] >= 12 else 0.0
+
+
 def resolution_of(values: ArrayLike) -> float:
     """The display step that a record shows; 0 if it shows none. Give it a whole channel.
 

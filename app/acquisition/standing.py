@@ -10,7 +10,7 @@ from tankdaq.app.analysis.pipeline import analyse
 from tankdaq.app.analysis.results import Point, Results
 from tankdaq.app.analysis.run_context import RunContext
 from tankdaq.app.analysis.run_measurements import PlateMemo, measure_steps
-from tankdaq.app.analysis.run_remarks import counterweights, explain
+from tankdaq.app.analysis.run_remarks import counterweights, explain, gain_change, opening_warnings
 from tankdaq.app.analysis.step_means import StepMeans
 from tankdaq.app.records import Event
 
@@ -70,11 +70,16 @@ def _step_messages(dataset: Dataset, results: Results) -> Iterator[Message]:
         step = means.step
         for flag in () if step.rejected else of_points.get(step.number, means.flags):
             yield Message(step.end_s, explain(means, flag), "warning", step.number)
-    for found in dataset.calibrations:
+    for before, found in zip((None, *dataset.calibrations), dataset.calibrations, strict=False):
         # While weights are still being hung, the verdict may yet change.
-        if found.steps and (found.grams[-1] == 0 or found.steps[-1] < len(dataset.steps)):
+        later = dataset.steps[found.steps[-1] :] if found.steps else ()
+        moved_on = any(means.step.kind != "weight" for means in later)
+        if found.steps and (found.grams[-1] == 0 or moved_on):
             last = dataset.steps[found.steps[-1] - 1].step
-            for failure in found.verdict.failures:
+            for failure in (
+                *found.verdict.failures,
+                *(gain_change(before, found) if before else ()),
+            ):
                 text = f"Calibration of {found.name}: {failure}"
                 yield Message(last.end_s, text, "warning", last.number)
 
@@ -89,7 +94,8 @@ def standing_of(
     results = analyse([dataset], context.rig.analysis)
     given = {"calibration": context.calibration, "tare": context.tare}
     earlier = [name for name, found in given.items() if found]
-    messages = list(_step_messages(dataset, results))
+    messages = [Message(0.0, text, "warning") for text in opening_warnings(context)]
+    messages += _step_messages(dataset, results)
     for event in events:
         if text := _event_text(context, event):
             messages.append(Message(event.time_s, text, event.kind))

@@ -23,10 +23,8 @@ class TypedValues:
 
     def put(self, role: str, value: float) -> None:
         if role not in self.roles:
-            others = f"only {' and '.join(self.roles)}" if self.roles else "none"
-            raise InputError(
-                f"{role} is not typed on this rig; {others} of its channels is manual."
-            )
+            others = ", ".join(self.roles) or "none"
+            raise InputError(f"{role} is not typed on this rig; its manual channels are: {others}.")
         if not math.isfinite(value) or abs(value) > _LARGEST:
             raise InputError(f"{value} is not a reading.")
         if role == "temperature" and not 0 <= value <= 40:

@@ -171,6 +171,7 @@ def tare_to_json(tare: FrameTare) -> str:
             "speeds_m_s": tare.curve.speeds_m_s,
             "forces_n": tare.curve.forces_n,
             "density_kg_m3": tare.curve.density_kg_m3,
+            "doubtful": tare.doubtful,
             "shared": [
                 {"error": _error_to_json(error), "effects_n": effects}
                 for error, effects in tare.shared
@@ -190,4 +191,5 @@ def tare_from_json(text: str) -> FrameTare:
         tuple((_error_from_json(e["error"]), tuple(e["effects_n"])) for e in saved["shared"]),
         saved["instrument"],
         saved["date"],
+        doubtful=saved.get("doubtful", False),
     )

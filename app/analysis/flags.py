@@ -15,8 +15,13 @@ FLAGS: dict[str, str] = {
     "no_data": "No force or no speed was read; check the instrument, and repeat.",
     "no_zero": "No zero was taken in this mounting, so the force may be offset; "
     "take one in still water.",
-    "zero_in_flow": "The water still moved during the zero; wait until it rests, and zero again.",
-    "zero_lost": "The zero jumped, as when the balance is touched or re-zeroed; "
+    "zero_in_flow": "The water still moved during the zero; wait until it rests, and zero again. "
+    "If the meter never reads less, raise rest_speed_m_s.",
+    "stray_zero": "This zero is far from the others, so it is left out; "
+    "take all weights off, and zero again.",
+    "wrong_mount": "The step does not fit what was last mounted; "
+    "mount the right thing, take a zero, and repeat.",
+    "zero_lost": "The zero may have jumped, as when the balance is touched or re-zeroed; "
     "take a new zero, and repeat.",
     "stale_value": "A typed value dates from an earlier step; type the present one, and repeat.",
     "uncalibrated": "No weights were hung, so the force rests on the instrument's own scale; "
@@ -29,6 +34,8 @@ FLAGS: dict[str, str] = {
     "measure the frame alone, or give --tare.",
     "outside_tare": "The speed lies beyond those of the tare, which is extrapolated; "
     "measure the frame at this speed.",
+    "doubtful_tare": "The tare rests on doubtful points, or they do not lie on one curve; "
+    "reject those at fault, and measure the frame again.",
     "tare_dominates": "The frame drags more than the plate, so the result is a small difference; "
     "use a larger plate or a slimmer frame.",
     "outside_meter_range": "The speed is outside the meter's calibrated range; "

@@ -11,6 +11,12 @@ from tankdaq.calibration.mean import COSINE_TERMS
 from tankdaq.calibration.tare import TareCurve, fit_tare
 
 NO_TARE = "The frame's drag was not subtracted, because there is no tare: Rf and Cf are too high."
+_SPOILS_A_TARE = {"no_zero", "zero_lost", "wrong_mount"}
+_SCATTER_OF_TOP = 0.05
+_SCATTER_OVER_CLAIMED = 5.0
+_MOST_TRIED = 50
+# Scatter under 0.2 gf hardly moves a Cf, and a slim frame's whole drag may be no more.
+_SMALLEST_SCATTER_N = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +30,14 @@ class FrameTare:
     instrument: str = ""  # the speed meter
     date: str | None = None  # ISO 8601
     steps: tuple[int, ...] = ()
+    doubtful: bool = False  # one of its steps had no sound zero, or the wrong mounting
+
+    @property
+    def scattered(self) -> bool:
+        """Whether its points stray from the curve by more than noise explains."""
+        claimed_n = _SCATTER_OVER_CLAIMED * float(np.median(self.u_n or [0.0]))
+        top_n = _SCATTER_OF_TOP * float(np.abs(self.curve.forces_n).max())
+        return self.curve.see_n > max(claimed_n, top_n, _SMALLEST_SCATTER_N)
 
     def subtracted(self, gross: Measurement, density_kg_m3: float | None) -> Measurement:
         """The measurement less the frame's drag at its own speed."""
@@ -48,7 +62,8 @@ class FrameTare:
         ]
         flags = {
             "outside_tare": not tare.in_range,
-            "tare_dominates": tare.force_n > gross.force_n / 2,
+            "doubtful_tare": self.doubtful or self.scattered,
+            "tare_dominates": gross.force_n / 2 < tare.force_n < gross.force_n,
         }
         return replace(
             gross,
@@ -98,4 +113,21 @@ def fit_frame(
         tuple(own_u),
         tuple((error, tuple(effects[name].tolist())) for name, error in prototypes.items()),
         steps=tuple(steps),
+        doubtful=any(_SPOILS_A_TARE.intersection(point.flags) for point in points),
     )
+
+
+def off_the_curve(tare: FrameTare) -> tuple[int, ...]:
+    """Of a scattered tare: the one step without which the others agree, or else all of them."""
+    if not tare.scattered:
+        return ()
+    curve, trials = tare.curve, {}
+    for at, step in enumerate(tare.steps if 4 <= len(tare.steps) <= _MOST_TRIED else ()):
+        speeds, forces, u_n = (
+            np.delete(each, at).tolist()
+            for each in (curve.speeds_m_s, curve.forces_n, tare.u_n or ())
+        )
+        rest = replace(tare, curve=tare_curve(speeds, forces, u_n, None))
+        if not rest.scattered:
+            trials[step] = rest.curve.see_n
+    return (min(trials, key=trials.__getitem__),) if trials else tare.steps

@@ -8,14 +8,16 @@ from tankdaq.app.analysis.run_context import RunContext
 from tankdaq.app.analysis.step_means import ChannelMean, StepMeans
 from tankdaq.app.rig.model import PLAN_RPM
 from tankdaq.app.units import KNOT_M_S
-from tankdaq.calibration.mean import decimal_place, resolution_of, resolution_u
+from tankdaq.calibration.mean import common_step, decimal_place, resolution_of, resolution_u
 from tankdaq.reduction.propagation import NORMAL_95
 
 # A meter's display is finer than this in any unit; coarser "digits" are round numbers by chance.
 _COARSEST_KNOTS = 0.1
+_FEWEST_DRAGS = 3
 
 
-def _display_step(context: RunContext, role: str, means: Sequence[ChannelMean]) -> float:
+def _display_step(context: RunContext, role: str, steps: Sequence[StepMeans]) -> float:
+    means = [step.means[role] for step in steps]
     stated = context.rig.balance.resolution_g
     if role == "force" and stated and context.units[role] == "g":
         return stated
@@ -25,6 +27,11 @@ def _display_step(context: RunContext, role: str, means: Sequence[ChannelMean]) 
         if any(mean.typed for mean in means):
             return decimal_place(still)
         seen.append(resolution_of(still))
+        in_flow = {m.means[role].value for m in steps if m.step.kind in ("tare", "plate")}
+        # Weights are round numbers, but drags share no step except the display's.
+        drags = len(in_flow.intersection(still)) if role == "force" else 0
+        if drags >= _FEWEST_DRAGS and (shared := common_step(still)):
+            seen = [shared, *(mean.resolution for mean in means if mean.scatter)]
         if context.units[role] == "m/s" and not decimal_place(still):
             seen.append(min(decimal_place(still / KNOT_M_S), _COARSEST_KNOTS) * KNOT_M_S)
     return min(filter(None, seen), default=0.0)
@@ -34,12 +41,12 @@ class ReadingError:
     """For force or speed. The display step is judged from all steps, since one may not show it."""
 
     def __init__(self, context: RunContext, role: str, steps: Sequence[StepMeans]) -> None:
-        means = [step.means[role] for step in steps if role in step.means]
+        steps = [step for step in steps if role in step.means]
         planned = getattr(context.rig.channels, role) == PLAN_RPM
-        self.display_step = 0.0 if planned else _display_step(context, role, means)
+        self.display_step = 0.0 if planned else _display_step(context, role, steps)
         self._typed_u95: float | None = getattr(context.rig.uncertainty, f"typed_{role}")
         self.assumed: tuple[str, ...] = ()
-        if self._typed_u95 is None and not planned and any(mean.typed for mean in means):
+        if self._typed_u95 is None and not planned and any(m.means[role].typed for m in steps):
             self.assumed = (
                 f"A typed {role} is good to half its last digit (uncertainty.typed_{role}).",
             )

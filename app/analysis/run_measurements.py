@@ -7,12 +7,18 @@ from typing import TYPE_CHECKING
 
 from tankdaq.app.analysis import run_remarks
 from tankdaq.app.analysis.earlier import calibration_from_json, check_unit, hung_on, tare_from_json
-from tankdaq.app.analysis.flow_steps import UNCALIBRATED_U95_PCT, FlowSteps, temperatures_c
-from tankdaq.app.analysis.frame_tare import NO_TARE, FrameTare, fit_frame
+from tankdaq.app.analysis.flow_steps import (
+    UNCALIBRATED_U95_PCT,
+    FlowSteps,
+    nominal_n_per_reading,
+    temperatures_c,
+)
+from tankdaq.app.analysis.frame_tare import NO_TARE, FrameTare, fit_frame, off_the_curve
 from tankdaq.app.analysis.measurements import Dataset, Measurement
 from tankdaq.app.analysis.reading_errors import ReadingError
 from tankdaq.app.analysis.run_context import RunContext
 from tankdaq.app.analysis.speeds import DEFAULT_METER_U95_PCT, density_at, speed_from
+from tankdaq.app.analysis.step_checks import sticking, with_mountings
 from tankdaq.app.analysis.step_means import StepMeans, span_of, summarise
 from tankdaq.app.analysis.traces import Trace, trace_of
 from tankdaq.app.analysis.weight_sets import WeightSet, WeightSets, weight_errors
@@ -25,6 +31,15 @@ if TYPE_CHECKING:
 
 _GAP_ENDS = {"lost": "back", "suspended": "resumed"}
 _STILL_WATER_FLAGS = {"zero": "zero_in_flow", "weight": "weight_in_flow"}
+_WITHOUT_SCALE = {
+    "uncalibrated": "No weights were hung; hang them, or give --calibration.",
+    "no_data": "The force channel has no unit of force, so it gives none until it is calibrated.",
+}
+_OFF_THE_CURVE = (
+    "The tare steps do not lie on one curve; check that no weight hangs and nothing touches the "
+    "frame, then repeat this step and reject it."
+)
+_STILL_TARE = "The meter shows no forward flow, so this tare is left out; check it and its sign."
 
 
 def context_of(name: str, header: Header, rig: Rig, units: dict[str, str]) -> RunContext:
@@ -104,6 +119,10 @@ def _with_circumstances(
         yield means.flagged(*flags)
 
 
+def _is_still(context: RunContext, point: Measurement) -> bool:
+    return point.speed_m_s is not None and point.speed_m_s <= context.rig.procedure.rest_speed_m_s
+
+
 def _frame_tare(context: RunContext, frame: Sequence[Measurement]) -> FrameTare | None:
     if "tare" in context.imposed:
         return context.tare
@@ -111,10 +130,13 @@ def _frame_tare(context: RunContext, frame: Sequence[Measurement]) -> FrameTare 
         point
         for point in frame
         if point.force_n is not None
-        and (point.speed_m_s or 0.0) > context.rig.procedure.rest_speed_m_s
+        and not _is_still(context, point)
         and not point.rejected
         and "overload" not in point.flags
     ]
+    # One taken with the plate mounted serves only where there is no other.
+    mounted_right = [point for point in usable if "wrong_mount" not in point.flags]
+    usable = mounted_right if mounted_right or context.tare else usable
     densities = [density_at(context, point.temperature_c) for point in usable]
     own = fit_frame(usable, densities, f"{context.started_utc} tare")
     if own is None:
@@ -139,6 +161,23 @@ def _less_tare(context: RunContext, gross: Measurement, tare: FrameTare | None) 
     return tare.subtracted(gross, density_at(context, gross.temperature_c))
 
 
+def _remarks(
+    context: RunContext,
+    frame: Sequence[Measurement],
+    plate: Sequence[Measurement],
+    tare: FrameTare | None,
+) -> dict[int | None, dict[str, str]]:
+    """By step: the flags that need words of their own."""
+    found: dict[int | None, dict[str, str]] = {
+        point.step: {"no_speed": _STILL_TARE} for point in frame if _is_still(context, point)
+    }
+    if tare is not None and tare is not context.tare:
+        found |= {step: {"doubtful_tare": _OFF_THE_CURVE} for step in off_the_curve(tare)}
+    if nominal_n_per_reading(context) is None:
+        found |= {point.step: _WITHOUT_SCALE for point in plate if "uncalibrated" in point.flags}
+    return found
+
+
 class PlateMemo:
     """Keeps a live run's earlier plate points, for as long as nothing that they rest on changes."""
 
@@ -160,7 +199,7 @@ def measure_steps(
 ) -> Dataset:
     """The pure function behind a live run, its replay and `reduce`."""
     rig = context.rig
-    steps = list(_with_circumstances(context, summaries, events))
+    steps = list(with_mountings(_with_circumstances(context, summaries, events)))
     displays = [ReadingError(context, role, steps) for role in ("force", "speed")]
     zeros = Zeros(context, steps, events, displays[0])
     weights = WeightSets(context, steps, zeros, displays[0])
@@ -187,11 +226,19 @@ def measure_steps(
                 gross = flow.gross(means, serving[means.step.number], temperature_c)
                 known[summary, temperature_c] = _less_tare(context, gross, tare)
             plate.append(known[summary, temperature_c])
-    flags = {point.step: point.flags for point in (*frame, *plate)}
-    judged = [
-        weights.judged.get(means.step.number, means).flagged(*flags.get(means.step.number, ()))
-        for means in steps
+    by_number = {means.step.number: means for means in steps} | zeros.judged | weights.judged
+    read = [(by_number[point.step or 0], point.speed_m_s or 0.0) for point in plate]
+    read = [(means, speed_m_s) for means, speed_m_s in read if means.has_force]
+    stuck = sticking(read, weights.judged.values(), zeros, display_steps[0])
+    plate = [
+        replace(point, flags=(*point.flags, stuck[point.step])) if point.step in stuck else point
+        for point in plate
     ]
+    remarks = _remarks(context, frame, plate, tare)
+    for point in (*frame, *plate):
+        number = point.step or 0
+        by_number[number] = by_number[number].flagged(*point.flags, **remarks.get(number, {}))
+    judged = list(by_number.values())
     used = list(dict.fromkeys(filter(None, serving.values())))
     earlier = [found for found in used if found is context.calibration]
     calibrations = earlier + ([] if "calibration" in context.imposed else weights.found)

@@ -42,14 +42,26 @@ def step_warnings(steps: Sequence[StepMeans]) -> list[str]:
     ]
 
 
+def gain_change(before: WeightSet, after: WeightSet) -> Iterator[str]:
+    change = compare_gains(after.curve.gain, before.curve.gain)
+    if change.significant and abs(change.change_pct) > _LARGE_GAIN_CHANGE_PCT:
+        yield f"{change.sentence} Check that nothing rubs."
+
+
+def opening_warnings(context: RunContext) -> Iterator[str]:
+    """What is known before the first step, while there is still time to act on it."""
+    if context.calibration:
+        yield from calibration_warnings(context, [context.calibration])
+    yield from tare_warnings(context, context.tare)
+    yield from meter_warnings(context)
+
+
 def calibration_warnings(context: RunContext, used: Sequence[WeightSet]) -> Iterator[str]:
     for found in used:
         for sentence in (*found.verdict.failures, *found.curve.caveats):
             yield f"Calibration of {found.name}: {sentence}"
     for before, after in pairwise(used):
-        change = compare_gains(after.curve.gain, before.curve.gain)
-        if change.significant and abs(change.change_pct) > _LARGE_GAIN_CHANGE_PCT:
-            yield f"Calibration of {after.name}: {change.sentence} Check that nothing rubs."
+        yield from (f"Calibration of {after.name}: {text}" for text in gain_change(before, after))
     if (earlier := context.calibration) in used and earlier is not None:
         yield from _about_earlier(context, "calibration", earlier, "force")
 

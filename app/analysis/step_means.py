@@ -46,9 +46,15 @@ class StepMeans:
         return (self.step.start_s + self.step.end_s) / 2
 
     @property
+    def reading(self) -> float:
+        """The force channel's mean, of a step that has one."""
+        return self.means["force"].value
+
+    @property
     def has_force(self) -> bool:
         """Whether its force can serve other steps, as a zero, a weight or a tare."""
-        return "force" in self.means and not self.step.rejected and "overload" not in self.flags
+        spoilt = self.step.rejected or "overload" in self.flags or "stray_zero" in self.flags
+        return "force" in self.means and not spoilt
 
     def flagged(self, *flags: str, **remarks: str) -> "StepMeans":
         every = tuple(dict.fromkeys((*self.flags, *flags, *remarks)))

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from statistics import median
 
 from tankdaq.app.analysis.measurements import Error
 from tankdaq.app.analysis.reading_errors import ReadingError
 from tankdaq.app.analysis.run_context import RunContext
 from tankdaq.app.analysis.step_means import StepMeans
+from tankdaq.app.analysis.zero_jumps import reading_per_gram
 from tankdaq.app.analysis.zeros import Zeros
 from tankdaq.app.rig.model import Balance, Rig
 from tankdaq.calibration.curve import Curve, fit_curve
@@ -128,6 +130,21 @@ def _groups(steps: Sequence[StepMeans]) -> Iterator[list[StepMeans]]:
         stretch = []
 
 
+def _in_still_water(group: Sequence[StepMeans]) -> list[StepMeans]:
+    """A step taken in moving water serves only if its load was never read at rest."""
+    at_rest = {m.step.nominal for m in group if f"{m.step.kind}_in_flow" not in m.flags}
+    return [
+        m for m in group if f"{m.step.kind}_in_flow" not in m.flags or m.step.nominal not in at_rest
+    ]
+
+
+def _above_own_zero(weights: Sequence[StepMeans]) -> dict[int, float]:
+    """With no zero taken, the line through the weights gives one."""
+    slope = reading_per_gram(weights) or 0.0
+    zero = median(means.reading - slope * (means.step.nominal or 0.0) for means in weights)
+    return {means.step.number: means.reading - zero for means in weights}
+
+
 class WeightSets:
     """`found` holds the calibrations in order, and `judged` each weight step with its flags."""
 
@@ -137,10 +154,17 @@ class WeightSets:
         self._context, self._zeros, self._display = context, zeros, display
         self.found: list[WeightSet] = []
         self.judged: dict[int, StepMeans] = {}
-        for group in _groups(steps):
+        serving = {zero.step.number for taken in zeros.by_epoch.values() for zero in taken}
+        steps = [m for m in steps if m.step.kind != "zero" or m.step.number in serving]
+        for group in map(_in_still_water, _groups(steps)):
             nets = {means.step.number: zeros.net(means) for means in group}
             flagged = [means.flagged(*nets[means.step.number].flags) for means in group]
-            self._judge(flagged, {number: net.reading for number, net in nets.items()})
+            if "no_zero" not in flagged[0].flags:
+                self._judge(flagged, {number: net.reading for number, net in nets.items()})
+            elif len({means.step.nominal for means in group}) > 1:
+                self._judge(flagged, _above_own_zero(group))
+            else:
+                self.judged |= {means.step.number: means for means in flagged}
 
     def serving(self, number: int) -> WeightSet | None:
         """The latest set before a step; else the earlier calibration; else the first after."""

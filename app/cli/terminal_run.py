@@ -77,7 +77,7 @@ class _Terminal:
         """Whether every channel delivers. Raises InputError, with the likely cause, if not soon."""
         session, told = self._session, set()
         silence_s = max(found.silence_s for found in session.context.rig.instruments.values())
-        deadline_s = time.monotonic() + silence_s + _PATIENCE_S
+        deadline_s = time.monotonic() + silence_s + max(silence_s, _PATIENCE_S)
         while session.silent_roles():
             states = {stream.health.state for stream in session.streams.values()}
             if "garbled" in states or time.monotonic() > deadline_s:
@@ -145,7 +145,15 @@ def _silence_output() -> None:
         os.dup2(nowhere, stream.fileno())
 
 
+def _replace_closed_output() -> None:
+    """With no standard error, `print` would put the warnings among the JSON."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115, PTH123
+
+
 def run_in_terminal(setup: Setup, as_json: bool) -> None:
+    _replace_closed_output()
     with _stop_requests() as stop:
         run = LiveRun(setup)
         terminal, ready = _Terminal(run, stop, as_json), False

@@ -97,7 +97,9 @@ class Procedure(Table):
     @model_validator(mode="after")
     def _long_enough(self) -> Self:
         if self.max_s < self.measure_s:
-            raise ValueError(f"max_s ({self.max_s:g}) must be at least measure_s")
+            raise ValueError(
+                f"max_s ({self.max_s:g}) must be at least measure_s ({self.measure_s:g})"
+            )
         return self
 
 

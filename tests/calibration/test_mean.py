@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import fft, stats
 
-from tankdaq.calibration.mean import cosine_terms, mean_of, resolution_of, student_t95
+from tankdaq.calibration.mean import common_step, cosine_terms, mean_of, resolution_of, student_t95
 
 DIGITS = [3, 1, 4, 1, 5, 9, 2, 6, 5, 3, 5, 8, 9, 7, 9, 3]
 samples = st.lists(st.floats(-1e3, 1e3), min_size=2, max_size=60)
@@ -79,3 +79,17 @@ def test_student_factor_matches_the_tables():
 def test_bad_samples_are_refused(values):
     with pytest.raises(ValueError, match="sample"):
         mean_of(values)
+
+
+@pytest.mark.parametrize(
+    ("levels", "step"),
+    [
+        ([0.7 + 4.5359237 * count for count in (0, 1, 5, 9, 14, 19)], 4.5359237),
+        ([2, 23, 44, 85, 9, 31], 1),
+        ([0, 20, 40, 60, 80], 0),
+        ([0, 1, 2**0.5, 3**0.5], 0),
+        ([5, 5], 0),
+    ],
+)
+def test_the_step_that_quiet_levels_share(levels, step):
+    assert common_step(levels) == pytest.approx(step)

@@ -1,4 +1,7 @@
+import json
+import os
 import signal
+import subprocess
 import sys
 
 import h5py
@@ -136,6 +139,19 @@ def test_typed_readings_need_no_port(tmp_path, examples, cli):
     assert first["cf"] == pytest.approx(force_n / (998.1652 * 0.24 * 0.4**2), rel=1e-6)
     assert "no_tare" in first["flags"]
     assert not second["used"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="closes a descriptor after fork")
+def test_a_closed_standard_error_leaves_the_json_clean(tmp_path, examples):
+    command = ["run", examples / "rig_manual.toml", "--out", tmp_path / "run.h5", "--terminal"]
+    done = subprocess.run(
+        [sys.executable, "-m", "tankdaq.app", *command, "--json"],
+        input=b"value force 3\nzero\n",
+        stdout=subprocess.PIPE,
+        preexec_fn=lambda: os.close(2),
+        check=True,
+    )
+    assert [json.loads(line)["event"] for line in done.stdout.splitlines()][-1] == "step"
 
 
 def test_a_missing_port_is_one_sentence(tmp_path, cli):
