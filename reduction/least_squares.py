@@ -74,33 +74,47 @@ def _shared_columns(effects: Effects) -> tuple[Array, Array]:
     return columns, shared.only(~kept).variance()
 
 
-def generalised(design: Array, y: Array, effects: Effects, x: Array) -> Solution:
-    """p = (DᵀC⁻¹D)⁻¹·DᵀC⁻¹·y, with C diagonal plus v·vᵀ for each shared error v.
+def _estimator(design: Array, columns: Array, weights: Array) -> Array:
+    """From y to the parameters, then to each shared error: one more unknown with a unit prior."""
+    wide = np.hstack([design, columns])
+    weighted = wide.T * weights
+    prior = np.diag([0.0] * design.shape[1] + [1.0] * columns.shape[1])
+    return np.asarray(np.linalg.solve(weighted @ wide + prior, weighted), dtype=float)
 
-    Each shared error is solved for as one more unknown with a unit prior, so C is never formed.
-    While χ² exceeds N − p, a variance common to all points is added (Paule and Mandel, 1982).
-    """
+
+def _excess(design: Array, y: Array, columns: Array, variance: Array) -> tuple[float, float]:
+    """The common variance that brings χ² down to N − p (Paule and Mandel, 1982); χ² without it."""
     count = design.shape[1]
     dof = len(y) - count
-    columns, rest = _shared_columns(effects)
-    variance = own_variance(x, effects) + rest
-    wide = np.hstack([design, columns])
-    prior = np.diag([0.0] * count + [1.0] * columns.shape[1])
     added, chi_squares = 0.0, []
     for _ in range(30):
         weights = 1 / (variance + added)
-        weighted = wide.T * weights
-        normal = weighted @ wide + prior
-        unknowns = np.asarray(np.linalg.solve(normal, weighted @ y), dtype=float)
-        left = y - wide @ unknowns
-        chi_square = float(weights @ left**2 + np.sum(unknowns[count:] ** 2))
+        parameters, shared = np.split(_estimator(design, columns, weights) @ y, [count])
+        left = y - design @ parameters - columns @ shared
+        chi_square = float(weights @ left**2 + shared @ shared)
         chi_squares.append(chi_square)
         if dof < 1 or chi_square <= dof * 1.0001:
             break
         # Newton's method on 1/χ², which is nearly linear in the added variance.
         added += chi_square * (chi_square / dof - 1) / float(np.sum((weights * left) ** 2))
-    estimator = np.linalg.inv(normal)[:count] @ weighted
+    return added, chi_squares[0]
+
+
+def generalised(design: Array, y: Array, effects: Effects, x: Array) -> Solution:
+    """p = (DᵀC⁻¹D)⁻¹·DᵀC⁻¹·y, with C diagonal plus s·sᵀ for each shared error; C is never formed.
+
+    s shifts all the points that the error touches alike, by its mean effect on them. With its
+    true effects, the fit would measure the error by how the points bend away from the line,
+    whose shape is only assumed. The true effects serve for χ² and for the intervals.
+    """
+    count = design.shape[1]
+    columns, rest = _shared_columns(effects)
+    variance = own_variance(x, effects) + rest
+    added, chi_square = _excess(design, y, columns, variance)
+    touched = columns != 0
+    shifts = touched * columns.sum(axis=0) / touched.sum(axis=0)
+    estimator = _estimator(design, shifts, 1 / (variance + added))[:count]
     excess = added**0.5
     if excess:
-        effects = effects.with_own(np.full(len(y), excess), dof)
-    return Solution(unknowns[:count], estimator, effects, excess, chi_squares[0])
+        effects = effects.with_own(np.full(len(y), excess), len(y) - count)
+    return Solution(estimator @ y, estimator, effects, excess, chi_square)

@@ -75,7 +75,7 @@ def test_nist_norris(shared_data):
 @given(st.integers(0, 1000))
 def test_generalised_fit_equals_the_dense_formula(seed):
     rng = np.random.default_rng(seed)
-    own, shared = rng.uniform(0.5, 2, 12), rng.normal(size=(12, 3))
+    own, shared = rng.uniform(0.5, 2, 12), rng.normal(size=3) * (rng.random((12, 3)) < 0.6)
     design = design_matrix(RN, n_fixed=False)
     y = design @ [1, 2] + 0.1 * rng.normal(size=12)
     inverse = np.linalg.inv(np.diag(own**2) + shared @ shared.T)
@@ -83,6 +83,18 @@ def test_generalised_fit_equals_the_dense_formula(seed):
     solution = generalised(design, y, dense_effects(own, shared), X)
     assert solution.parameters == pytest.approx(covariance @ design.T @ inverse @ y)
     assert standard_errors(solution) == pytest.approx(np.sqrt(np.diag(covariance)))
+
+
+@pytest.mark.parametrize("size", [0.01, 0.1])
+def test_an_error_of_all_points_is_not_measured_from_the_lines_shape(size):
+    design, own = design_matrix(RN, n_fixed=False), np.full(12, 1e-4)
+    effect = size * (1 + 20 * design[:, 1] ** 2)
+    y = design @ [1, 2] + 0.5 * effect
+    solution = generalised(design, y, dense_effects(own, effect[:, None]), X)
+    plain = np.linalg.pinv(design)
+    assert solution.parameters == pytest.approx(plain @ y, rel=1e-6)
+    assert standard_errors(solution)[0] == pytest.approx((plain @ effect)[0], rel=1e-4)
+    assert solution.excess == 0
 
 
 def test_more_shared_errors_than_are_weighted_still_reach_the_interval():
