@@ -19,8 +19,8 @@ from tankdaq.app.acquisition.stream import ChunkSink
 from tankdaq.app.acquisition.typed_values import TypedValues
 from tankdaq.app.acquisition.view import Activity, View
 from tankdaq.app.analysis.run_context import RunContext
-from tankdaq.app.analysis.run_measurements import PlateMemo
 from tankdaq.app.analysis.step_means import StepMeans, span_of, summarise
+from tankdaq.app.analysis.step_measurements import PlateMemo
 from tankdaq.app.errors import FaultError, InputError
 from tankdaq.app.records import Event, EventKind, Step
 

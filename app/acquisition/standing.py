@@ -9,9 +9,9 @@ from tankdaq.app.analysis.measurements import Dataset
 from tankdaq.app.analysis.pipeline import analyse
 from tankdaq.app.analysis.results import Point, Results
 from tankdaq.app.analysis.run_context import RunContext
-from tankdaq.app.analysis.run_measurements import PlateMemo, measure_steps
 from tankdaq.app.analysis.run_remarks import counterweights, explain, gain_change, opening_warnings
 from tankdaq.app.analysis.step_means import StepMeans
+from tankdaq.app.analysis.step_measurements import PlateMemo, measure_steps
 from tankdaq.app.records import Event
 
 

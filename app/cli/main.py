@@ -1,7 +1,6 @@
 """The `tankdaq` command: picks the subcommand and turns failures into a sentence and a status."""
 
 import importlib
-import importlib.util
 import io
 import os
 import sys
@@ -50,8 +49,7 @@ def _build(names: Sequence[str]) -> typer.Typer:
     )
     cli.callback()(_options)
     for name in names:
-        if importlib.util.find_spec(f"tankdaq.app.cli.{name}"):
-            cli.command(name)(importlib.import_module(f"tankdaq.app.cli.{name}").command)
+        cli.command(name)(importlib.import_module(f"tankdaq.app.cli.{name}").command)
     return cli
 
 
@@ -69,6 +67,13 @@ def _tolerate_narrow_consoles() -> None:
     for stream in (sys.stdin, sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+
+
+def _replace_closed_output() -> None:
+    """With no standard error, `print` would put the warnings among the JSON."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115, PTH123
 
 
 def _fail(message: str, status: int) -> int:
@@ -99,5 +104,6 @@ def execute(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
+    _replace_closed_output()
     _tolerate_narrow_consoles()
     sys.exit(execute(sys.argv[1:]))

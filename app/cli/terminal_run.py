@@ -145,15 +145,7 @@ def _silence_output() -> None:
         os.dup2(nowhere, stream.fileno())
 
 
-def _replace_closed_output() -> None:
-    """With no standard error, `print` would put the warnings among the JSON."""
-    for name in ("stdout", "stderr"):
-        if getattr(sys, name) is None:
-            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115, PTH123
-
-
 def run_in_terminal(setup: Setup, as_json: bool) -> None:
-    _replace_closed_output()
     with _stop_requests() as stop:
         run = LiveRun(setup)
         terminal, ready = _Terminal(run, stop, as_json), False
