@@ -1,11 +1,14 @@
 """A logger's time series, measured: steady stretches become points, those at rest zeros."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tankdaq.app.analysis.measurements import Error
+from tankdaq.app.analysis.series_windows import Window, widened, window_of
 from tankdaq.calibration.arrays import Floats, paired
 from tankdaq.calibration.mean import Mean, cosine_terms, mean_of, resolution_of, resolution_u
 from tankdaq.calibration.plateaus import find_plateaus
@@ -14,6 +17,9 @@ from tankdaq.calibration.zero import zero_at
 
 REST_SPEED_M_S = 0.01
 _REST_SHARE_OF_TOP_SPEED = 0.02
+# Where the water never gets that slow, these serve in their place, the lower of the two.
+_CREEP_M_S, _CREEP_SHARE_OF_TOP_SPEED = 0.05, 0.06
+_NOTABLE_ZERO_SHIFT = 0.03  # of the force's range
 # Of each signal's range. The force's is the wider, so that a drifting zero is still a zero.
 _TOLERANCES = (0.005, 0.02)
 _DRIFT_SHARE = 0.01
@@ -54,25 +60,6 @@ class MeasuredSeries:
     force_n: Floats
 
 
-@dataclass(frozen=True, eq=False)
-class _Window:
-    samples: slice
-    start_s: float
-    end_s: float
-    speed_m_s: Floats
-    force_n: Floats
-    spiked: bool
-
-
-def _window(samples: slice, time_s: Floats, speed_m_s: Floats, force_n: Floats) -> _Window:
-    speed, force = speed_m_s[samples], force_n[samples]
-    glitches = spikes(speed) | spikes(force)
-    if spiked := bool(glitches.any()):
-        speed, force = speed[~glitches], force[~glitches]
-    start_s, end_s = float(time_s[samples.start]), float(time_s[samples.stop - 1])
-    return _Window(samples, start_s, end_s, speed, force, spiked)
-
-
 def _resolution(values: Floats) -> float:
     """From runs of samples all along the record; sorting all of a long one would be slow."""
     if values.size > 40_000:
@@ -80,9 +67,9 @@ def _resolution(values: Floats) -> float:
     return resolution_of(values)
 
 
-def _scatter(window: _Window, source: str, steps: tuple[float, float]) -> list[Error]:
+def _scatter(window: Window, source: str, steps: tuple[float, float]) -> list[Error]:
     """One error for each cosine term, so that force and speed keep their correlation."""
-    speeds, forces = cosine_terms(window.speed_m_s), cosine_terms(window.force_n)
+    speeds, forces = (window.widening * cosine_terms(x) for x in (window.speed_m_s, window.force_n))
     errors = [
         Error("scatter", f"{source}, term {k}", forces.size, force, speed, ensemble=source)
         for k, (force, speed) in enumerate(zip(forces.tolist(), speeds.tolist(), strict=True), 1)
@@ -100,7 +87,7 @@ class _Zeros:
         self._times_s = np.array([(rest.start_s + rest.end_s) / 2 for rest in rests])
         self._forces_n = np.array([rest.force.value for rest in rests])
 
-    def levelled(self, window: _Window) -> _Window:
+    def levelled(self, window: Window) -> Window:
         """Take the zero's known drift out of the force, which leaves its mean as it is."""
         if len(self._rests) < 2:
             return window
@@ -108,7 +95,7 @@ class _Zeros:
         drift_n = (end_n - start_n) * np.linspace(-0.5, 0.5, window.force_n.size)
         return replace(window, force_n=window.force_n - drift_n)
 
-    def under(self, window: _Window) -> tuple[float, list[Error]]:
+    def under(self, window: Window) -> tuple[float, list[Error]]:
         if not self._rests:
             return 0.0, []
         zero = zero_at((window.start_s + window.end_s) / 2, self._times_s, self._forces_n)
@@ -130,14 +117,74 @@ def _mean_temperature(temperature_c: Floats | None, samples: slice) -> float | N
     return float(values[~spikes(values)].mean()) if values.size else None
 
 
-def _warnings(rests: int, moving: int) -> tuple[str, ...]:
-    if moving == 0:
-        return ("The series has no steady stretch of 4 s or more in moving water.",)
-    if rests == 0:
-        return ("The series has no stretch at rest, so no zero was taken off the force.",)
-    if rests == 1:
-        return ("The series has one stretch at rest only, so a drift of the zero cannot be seen.",)
-    return ()
+def _warnings(rests: Sequence[Rest], stretches: Sequence[Stretch]) -> list[str]:
+    if not stretches:
+        return ["The series has no steady stretch of 4 s or more in moving water."]
+    if not rests:
+        return ["The series has no stretch at rest, so no zero was taken off the force."]
+    if len(rests) == 1:
+        return ["The series has one stretch at rest only, so a drift of the zero cannot be seen."]
+    shifts_n = np.abs(np.diff([rest.force.value for rest in rests]))
+    at = int(shifts_n.argmax())
+    if shifts_n[at] <= _NOTABLE_ZERO_SHIFT * max(abs(each.force_n) for each in stretches):
+        return []
+    return [
+        f"The zero moves by {shifts_n[at]:.3g} N between the rests from {rests[at].start_s:.0f} s "
+        f"and {rests[at + 1].start_s:.0f} s, which was taken for a steady drift. If the meter "
+        "had stalled, or the balance was touched, delete those rows or split the file."
+    ]
+
+
+class _Stillness:
+    """Which windows are at rest, and the zero that each of those gives."""
+
+    def __init__(self, windows: Sequence[Window]) -> None:
+        self._speeds = speeds = np.abs([window.speed_m_s.mean() for window in windows])
+        self._forces = forces = np.array([window.force_n.mean() for window in windows])
+        top_m_s = speeds.max(initial=0)
+        self.slow = speeds <= max(REST_SPEED_M_S, _REST_SHARE_OF_TOP_SPEED * top_m_s)
+        self.warnings: list[str] = []
+        if not self.slow.any():
+            self.slow = speeds <= min(_CREEP_M_S, _CREEP_SHARE_OF_TOP_SPEED * top_m_s)
+            self.warnings += [
+                f"The water never came to rest, so the zero was taken at {speed:.3f} m/s, less "
+                "the drag at that speed."
+                for speed in sorted(speeds[self.slow])[:1]
+            ]
+        self._drag_n_at_1_m_s = 0.0
+        if self.slow.any() and not self.slow.all():
+            rise_n = forces[speeds.argmax()] - np.median(forces[self.slow])
+            self._drag_n_at_1_m_s = float(rise_n / top_m_s**2)
+        self._still = [at for at in np.flatnonzero(self.slow).tolist() if not self._is_dropout(at)]
+        self.warnings += [
+            f"From {windows[at].start_s:.0f} s the speed reads zero, but the force does not fall, "
+            "so that stretch is neither a zero nor a point; check the meter."
+            for at in sorted(set(np.flatnonzero(self.slow).tolist()) - set(self._still))[:3]
+        ]
+        self._windows = windows
+
+    def _is_dropout(self, at: int) -> bool:
+        """Whether the force stays at that of a flow before or after, whose drag would show."""
+        for other in (at - 1, at + 1):
+            if 0 <= other < self.slow.size and not self.slow[other]:
+                share = (self._speeds[other] / self._speeds.max()) ** 2
+                fall_n = abs(self._forces[at] - self._forces[other])
+                if share > _NOTABLE_ZERO_SHIFT and fall_n < 0.2 * share * np.ptp(self._forces):
+                    return True
+        return False
+
+    def rests(self, step_n: float) -> tuple[Rest, ...]:
+        """Water that still creeps has a drag, taken to go with V² and known to half its size."""
+        rests = []
+        windows = widened([self._windows[at] for at in self._still])
+        for window, speed in zip(windows, self._speeds[self._still].tolist(), strict=True):
+            mean, creep_n = mean_of(window.force_n, step_n), self._drag_n_at_1_m_s * speed**2
+            scatter_n = math.hypot(*cosine_terms(window.force_n))
+            u = math.sqrt(mean.u**2 + (window.widening**2 - 1) * scatter_n**2 + creep_n**2 / 4)
+            rests.append(
+                Rest(window.start_s, window.end_s, Mean(mean.value - creep_n, u, mean.dof))
+            )
+        return tuple(rests)
 
 
 def measure_series(
@@ -157,22 +204,15 @@ def measure_series(
     if temperatures is not None and temperatures.shape != times.shape:
         raise ValueError(f"There are {times.size} times but {temperatures.size} temperatures.")
     plateaus = find_plateaus(times, [speeds, forces], tolerances=_TOLERANCES)
-    windows = [_window(samples, times, speeds, forces) for samples in plateaus]
-    means_m_s = [float(window.speed_m_s.mean()) for window in windows]
-    top_m_s = max(map(abs, means_m_s), default=0.0)
-    rest_m_s = max(REST_SPEED_M_S, _REST_SHARE_OF_TOP_SPEED * top_m_s)
     steps = _resolution(speeds), _resolution(forces)
-    rests = tuple(
-        Rest(window.start_s, window.end_s, mean_of(window.force_n, steps[1]))
-        for window, speed in zip(windows, means_m_s, strict=True)
-        if abs(speed) <= rest_m_s
-    )
+    windows = [window_of(samples, times, speeds, forces, steps) for samples in plateaus]
+    stillness = _Stillness(windows)
+    rests = stillness.rests(steps[1])
     zeros = _Zeros(rests, name)
+    moving = [zeros.levelled(windows[at]) for at in np.flatnonzero(~stillness.slow).tolist()]
     stretches: list[Stretch] = []
-    for window, speed in zip(windows, means_m_s, strict=True):
-        if abs(speed) <= rest_m_s:
-            continue
-        window = zeros.levelled(window)
+    for window in widened(moving):
+        speed = float(window.speed_m_s.mean())
         zero_n, zero_errors = zeros.under(window)
         net_n = float(window.force_n.mean()) - zero_n
         found = {
@@ -194,5 +234,5 @@ def measure_series(
                 (*scatter, *zero_errors),
             )
         )
-    warnings = _warnings(len(rests), len(stretches))
+    warnings = (*_warnings(rests, stretches), *stillness.warnings)
     return MeasuredSeries(tuple(stretches), rests, warnings, times, speeds, forces)

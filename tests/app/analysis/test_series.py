@@ -71,3 +71,53 @@ def test_the_figure_is_thinned_and_numbers_the_points():
     draw_series(figure, measure_series(*logger_series(0, rate_hz=100)))
     assert len(figure.axes[0].lines[0].get_xdata()) <= 3000
     assert [text.get_text() for text in figure.axes[0].texts] == ["1", "2", "3", "4"]
+
+
+def test_short_holds_of_a_wandering_flow_are_covered():
+    covered = []
+    for seed in range(100):
+        record = logger_series(seed, hold_s=12, ramp_s=5, noise=0.2, drift_n=0)
+        for stretch in measure_series(*record).stretches:
+            truth = MOVING[np.abs(MOVING - stretch.speed_m_s).argmin()]
+            u = math.hypot(*(error.force_n for error in stretch.errors))
+            covered.append(abs(stretch.force_n - DRAG_N_AT_1_M_S * truth**2) <= 2.776 * u)
+    assert len(covered) > 380
+    assert 0.9 <= np.mean(covered) < 1
+
+
+@pytest.mark.parametrize(("rate_hz", "samples"), [(10, 6), (200, 100)])
+def test_a_brief_dropout_of_the_meter_is_left_out(rate_hz, samples):
+    time_s, speed, force = logger_series(0, rate_hz=rate_hz, turbulence=0)
+    speed[180 * rate_hz :][:samples] = 0
+    stretches = measure_series(time_s, speed, force).stretches
+    assert [each.speed_m_s for each in stretches] == pytest.approx(MOVING, abs=4e-4)
+
+
+def test_a_long_dropout_of_the_meter_is_no_zero():
+    time_s, speed, force = logger_series(0, turbulence=0, noise=0.1)
+    speed[1750:1870] = 0
+    series = measure_series(time_s, speed, force)
+    assert len(series.rests) == 2
+    assert "the force does not fall" in series.warnings[0]
+    for stretch in series.stretches:
+        assert stretch.force_n == pytest.approx(DRAG_N_AT_1_M_S * stretch.speed_m_s**2, rel=2e-3)
+
+
+def test_a_stalled_meter_shows_in_the_zeros():
+    time_s, speed, force = logger_series(0)
+    series = measure_series(time_s, np.where(speed < 0.3, 0, speed), force)
+    assert "The zero moves by" in series.warnings[0]
+
+
+@pytest.mark.parametrize(("creep", "warnings"), [(0.015, 0), (0.04, 1)])
+def test_water_that_still_creeps_gives_a_zero(creep, warnings):
+    record = logger_series(0, (creep, *MOVING, creep), turbulence=0, noise=0.01)
+    series = measure_series(*record)
+    forces = [stretch.force_n for stretch in series.stretches]
+    assert forces == pytest.approx(DRAG_N_AT_1_M_S * MOVING**2, abs=5e-5)
+    assert len(series.warnings) == warnings
+
+
+def test_the_end_of_a_clean_ramp_is_no_spike():
+    record = logger_series(0, lag_s=6, turbulence=0, noise=0, drift_n=0)
+    assert [stretch.flags for stretch in measure_series(*record).stretches] == [()] * 4
