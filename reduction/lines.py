@@ -102,6 +102,8 @@ def power_line(
 ) -> Line:
     """Cf = A/(log₁₀Rn − 2)ⁿ, the form in which a plate test is reported."""
     positive(a, "A")
+    if a > 1e100:
+        raise ValueError(f"A is too large at {a:g}.")
     if not math.isfinite(n):
         raise ValueError(f"n must be a finite number, not {n}.")
     formula = f"{a:.6g}/(log Rn − 2)^{n:.6g}"

@@ -46,14 +46,14 @@ def print_comparisons(results: Results) -> None:
             found.test,
             found.against,
             f"Rn {format_rn(found.at)}" if found.at_equal == "rn" else f"V {found.at:.3f} m/s",
-            with_u95(found.difference_pct, found.u95_pct, "+.1f"),
+            with_u95(found.difference_pct, found.u95_pct, "+z.1f"),
         )
         for found in compare_tests(results)
     ]
     if rows:
         say("\nComparison of tests:")
         headers = ("kind", "test", "against", "at equal", "Cf differs by %")
-        print_table(headers, rows, headers[:4])
+        print_table(headers, rows, headers[:4], names=3)
     else:
         say("\nThere is nothing to compare: it takes two tests whose ranges of Rn overlap.")
     for found in edge_free(results):

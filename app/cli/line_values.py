@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tankdaq.app.cli.output import print_table, say
+from tankdaq.app.cli.output import fits_screen, print_table, say, say_wrapped
 from tankdaq.app.cli.theory_options import Row, as_rows, print_rows
 from tankdaq.app.units import GRAM_FORCE_N
 from tankdaq.reduction.coefficients import friction_force_n
@@ -125,7 +125,11 @@ def _show_listing() -> None:
         (row["name"], _range(row["rn_min"], row["rn_max"]), row["source"], row["formula"])
         for row in descriptions(list(LINES.values()), listing=True)
     ]
-    print_table(headers, rows, left=headers)
+    if fits_screen(headers, rows):
+        print_table(headers, rows, left=headers)
+    else:
+        for name, rn, source, formula in rows:
+            say_wrapped(f"{name}: Rn {rn} ({source})\n  {formula}")
     say("\nFor values: tankdaq line NAME --rn 1e6. For your own line: --a A --n N.")
 
 

@@ -4,12 +4,14 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from tankdaq.app.analysis.flags import FLAGS
-from tankdaq.app.cli.output import print_table, say, warn
+from tankdaq.app.cli.output import fits_screen, print_table, say, say_wrapped, warn
 
 if TYPE_CHECKING:
     from tankdaq.app.analysis.results import Fit, Point, Results
 
 MOST_ROWS = 1000
+_LEFT = ("test", "surface", "largest term", "fit", "flags")
+_SPARE = ("largest term", "°C", "off line %", "to s", "rpm")
 
 _Column = tuple[str, Callable[["Point"], str]]
 
@@ -44,7 +46,7 @@ def _columns(results: "Results") -> list[_Column]:
         *corrections,
         ("Cf×1000", lambda p: number(p.cf, ".4f", 1e3)),
         ("±95 %", lambda p: number(p.cf_u95, ".4f", 1e3)),
-        ("off line %", lambda p: number(p.residual_pct, "+.1f")),
+        ("off line %", lambda p: number(p.residual_pct, "+z.1f")),
         ("largest term", lambda p: p.dominant or ""),
         ("fit", lambda p: "yes" if p.used else "no"),
         ("flags", lambda p: " ".join(p.flags)),
@@ -60,22 +62,29 @@ def _print_points(results: "Results") -> None:
     }
     cells |= {header: [cell(point) for point in points] for header, cell in _columns(results)}
     cells = {header: column for header, column in cells.items() if any(column)}
-    left = ("test", "surface", "largest term", "fit", "flags")
-    print_table(list(cells), zip(*cells.values(), strict=True), left)
+    names, spared = len(cells.keys() & {"test", "surface"}), []
+    for header in filter(cells.__contains__, _SPARE):
+        if fits_screen(list(cells)[names:], zip(*list(cells.values())[names:], strict=True)):
+            break
+        del cells[header]
+        spared.append(header)
+    print_table(list(cells), zip(*cells.values(), strict=True), _LEFT, names)
+    if spared:
+        say_wrapped(f"A wider terminal, --csv or --json also gives: {', '.join(spared)}.")
     if len(results.points) > len(points):
         say(f"… and {len(results.points) - len(points)} more points; --csv or --json gives all.")
     flags = dict.fromkeys(flag for point in results.points for flag in point.flags)
     if flags:
         say()
     for flag in flags:
-        say(f"{flag}: {FLAGS.get(flag, 'A flag that the file gave.')}")
+        say_wrapped(f"{flag}: {FLAGS.get(flag, 'A flag that the file gave.')}")
 
 
 def _print_fit(fit: "Fit") -> None:
     from tankdaq.reduction.lines import format_rn
 
     say(f"\nSurface {fit.surface}: {fit.formula}")
-    say(
+    say_wrapped(
         f"  {fit.points} point{'s' * (fit.points > 1)}, Rn {format_rn(fit.rn_min)} to "
         f"{format_rn(fit.rn_max)}, {fit.method} least squares, scatter {fit.scatter_pct:.2f} %"
     )
@@ -89,13 +98,13 @@ def _print_fit(fit: "Fit") -> None:
         shares = ", ".join(
             f"{term} {100 * u / fit.cf_mid:.2f}" for term, u in terms if u >= 5e-5 * fit.cf_mid
         )
-        say(f"  {fit.budget_text}\n  Standard uncertainties there, in %: {shares}")
+        say_wrapped(f"  {fit.budget_text}\n  Standard uncertainties there, in %: {shares}")
     say()
     rows = [
         (
             distance.line,
-            with_u95(distance.mid_pct, distance.u95_pct, "+.1f"),
-            f"{distance.least_pct:+.1f} to {distance.most_pct:+.1f}",
+            with_u95(distance.mid_pct, distance.u95_pct, "+z.1f"),
+            f"{distance.least_pct:+z.1f} to {distance.most_pct:+z.1f}",
             "extrapolated" * distance.extrapolated,
         )
         for distance in fit.distances
@@ -120,6 +129,6 @@ def print_results(results: "Results") -> None:
     if results.assumed and results.points:
         say("\nAssumed:")
         for text in results.assumed:
-            say(f"  {text}")
+            say_wrapped(f"  {text}")
     for text in results.warnings:
         warn(text)
