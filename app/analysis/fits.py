@@ -28,6 +28,7 @@ class SurfaceFit:
     outliers: Indices = field(default_factory=_none)
     suspects: Indices = field(default_factory=_none)
     warnings: list[str] = field(default_factory=list)
+    exponent_warnings: list[str] = field(default_factory=list)
 
 
 def _stragglers(
@@ -48,24 +49,27 @@ def _stragglers(
     return rows[outlier], rows[suspect]
 
 
-def _remarks(line: LineFit) -> list[str]:
+def _exponent_remarks(line: LineFit) -> list[str]:
+    n_u95 = line.n_u95
+    if line.n_fixed or (n_u95 is not None and n_u95 <= SETTLED_N_U95):
+        return []
+    value = "two points give no interval" if n_u95 is None else f"{line.n:.2f} ± {n_u95:.2f}"
+    return [
+        f"this range of Rn, {format_rn(line.rn_min)} to {format_rn(line.rn_max)}, does not "
+        f"settle n ({value}). Quote Cf at mid-range, widen the range, or fix n with --n."
+    ]
+
+
+def _scatter_remarks(line: LineFit) -> list[str]:
     from scipy.special import chdtrc
 
-    remarks = []
-    n_u95 = line.n_u95
-    if not line.n_fixed and (n_u95 is None or n_u95 > SETTLED_N_U95):
-        value = "two points give no interval" if n_u95 is None else f"{line.n:.2f} ± {n_u95:.2f}"
-        remarks.append(
-            f"this range of Rn, {format_rn(line.rn_min)} to {format_rn(line.rn_max)}, does not "
-            f"settle n ({value}). Quote Cf at mid-range, widen the range, or fix n with --n."
-        )
     dof = line.points - (1 if line.n_fixed else 2)
-    if line.chi_square and dof and chdtrc(dof, line.chi_square) < _NOTABLE_CHANCE:
-        remarks.append(
-            "the points scatter about the line more than their uncertainties allow, so the "
-            f"line's intervals were widened by {line.excess_pct:.2g} % a point."
-        )
-    return remarks
+    if not (line.chi_square and dof and chdtrc(dof, line.chi_square) < _NOTABLE_CHANCE):
+        return []
+    return [
+        "the points scatter about the line more than their uncertainties allow, so the "
+        f"line's intervals were widened by {line.excess_pct:.2g} % a point."
+    ]
 
 
 def fit_surface(
@@ -92,10 +96,12 @@ def fit_surface(
     try:
         line = fit_points(rn[rows], cf[rows], settings.n, relative)
     except ValueError as reason:
-        remarks.append(f"no fit. {reason}")
+        of_exponent = [f"no fit. {reason}"]
     else:
-        remarks += _remarks(line)
+        of_exponent = _exponent_remarks(line)
+        remarks += _scatter_remarks(line)
         effects = None if relative is None else line.effects_at(line.rn_mid)
         budget = {} if effects is None else errors.budget_of(effects * line.cf_mid)
         fit = Fit(**vars(line), surface=surface, indices=tuple(rows.tolist()), budget=budget)
-    return SurfaceFit(fit, outliers, suspects, [f"Surface {surface}: {text}" for text in remarks])
+    worded = ([f"Surface {surface}: {text}" for text in texts] for texts in (remarks, of_exponent))
+    return SurfaceFit(fit, outliers, suspects, *worded)

@@ -31,6 +31,7 @@ class InputOptions:
     calibration: "WeightSet | None" = None
     tare: "FrameTare | None" = None
     negate_force: bool = False
+    for_scaling: bool = False  # to a ship, which takes the length even of a table of Rn and Cf
     checksums: bool = True  # that of a long run takes a while
 
     @property

@@ -86,6 +86,8 @@ def _sense_warnings(flags: Mapping[str, Mask], usable: Mask, min_rn: float) -> l
         )
         if (count := (flags[flag] & judged).sum())
     ]
+    if kept.any() and flags["no_speed"][kept].all():
+        warnings.append("No point has a speed above zero; check the meter, and the speed's sign.")
     if not usable.any() and (flags["low_rn"] & kept).any():
         warnings.append(
             f"No usable point reaches Rn {format_rn(min_rn)}, so there is no fit; "
@@ -191,11 +193,13 @@ def analyse(datasets: Sequence[Dataset], settings: Analysis) -> Results:
 
     warnings = _dataset_warnings(datasets) + _negative_drag_warnings(sourced, reduced)
     warnings += _sense_warnings(flags, usable, settings.min_rn)
+    exponent_warnings: list[str] = []
     fits, residual_pct = [], np.full(len(sourced), np.nan)
     for surface, rows in _surfaces(sourced).items():
         found = fit_surface(surface, rows[usable[rows]], reduced.rn, reduced.cf, errors, settings)
         flags["outlier"][found.outliers] = flags["suspect"][found.suspects] = True
-        warnings += found.warnings
+        warnings += found.warnings + found.exponent_warnings
+        exponent_warnings += found.exponent_warnings
         if found.fit is not None:
             fits.append(found.fit)
             with np.errstate(all="ignore"):
@@ -209,4 +213,5 @@ def analyse(datasets: Sequence[Dataset], settings: Analysis) -> Results:
         tuple(datasets),
         settings,
         errors,
+        tuple(exponent_warnings),
     )

@@ -123,6 +123,7 @@ class Results:
     datasets: tuple[Dataset, ...] = field(repr=False, compare=False)
     settings: Analysis
     errors: "ErrorTable" = field(repr=False, compare=False)  # one row for each point
+    exponent_warnings: tuple[str, ...] = ()  # those of `warnings` that matter only if n does
 
     @property
     def simulated(self) -> bool:

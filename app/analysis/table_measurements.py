@@ -8,6 +8,7 @@ import numpy as np
 from tankdaq.app.analysis.export_record import RECORD_HEADER, read_record
 from tankdaq.app.analysis.input_options import InputOptions
 from tankdaq.app.analysis.measurements import Dataset
+from tankdaq.app.analysis.table_cautions import refuse_whole_run, unused_offsets
 from tankdaq.app.analysis.table_forces import TableForces
 from tankdaq.app.analysis.table_plate import TablePlate
 from tankdaq.app.analysis.table_points import measure_points, rows_of
@@ -40,11 +41,12 @@ def _read(path: Path, options: InputOptions, *more_columns: str) -> Table:
 
 
 def _measure_series(table: Table, path: Path, plate: TablePlate, options: InputOptions) -> Dataset:
+    from tankdaq.app.analysis.calibration_files import increasing_times
     from tankdaq.app.analysis.series import measure_series
 
     table.require("speed", "reading" if options.calibration else "force")
     plate.require()
-    forces, time_s = TableForces(table, options), table.numbers("time")
+    forces, time_s = TableForces(table, options), increasing_times(table)
     temperature_c = table.numbers("temperature") if plate.from_column("temperature") else None
     series = measure_series(
         time_s, table.numbers("speed"), forces.nominal_n, temperature_c, str(path)
@@ -96,6 +98,8 @@ def _measure_export(table: Table, path: Path, plate: TablePlate, options: InputO
 
 def measure_table(path: Path, options: InputOptions) -> Dataset:
     table = _read(path, options)
+    refuse_whole_run(table)
+    offsets = [] if options.tare else unused_offsets(table)
     plate = TablePlate(table, options)
     measure = _measure_series if table.has("time") else measure_points
     dataset = (_measure_export if RECORD_HEADER in table.headers else measure)(
@@ -110,5 +114,5 @@ def measure_table(path: Path, options: InputOptions) -> Dataset:
         particulars={label: found.name for label, found in earlier.items() if found},
         sha256=table.sha256,
         columns=table.taken,
-        warnings=(*table.warnings, *plate.warnings(), *dataset.warnings, *failures),
+        warnings=(*table.warnings, *plate.warnings(), *offsets, *dataset.warnings, *failures),
     )

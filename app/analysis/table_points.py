@@ -9,6 +9,7 @@ import numpy as np
 from tankdaq.app.analysis.input_options import InputOptions
 from tankdaq.app.analysis.measurements import Dataset, Error, Measurement
 from tankdaq.app.analysis.points import listed, reduce_dataset
+from tankdaq.app.analysis.table_cautions import point_cautions
 from tankdaq.app.analysis.table_forces import TableForces
 from tankdaq.app.analysis.table_plate import TablePlate
 from tankdaq.app.errors import InputError
@@ -99,7 +100,7 @@ def _from_drag(table: Table, path: Path, plate: TablePlate, options: InputOption
     forces = TableForces(table, options)
     plate.require()
     force_n = forces.nominal_n
-    warnings: list[str] = []
+    warnings = point_cautions(table)
     if options.calibration:
         force_n, remarks = _zeroed(table, force_n)
         warnings += remarks
@@ -126,7 +127,7 @@ def measure_points(table: Table, path: Path, plate: TablePlate, options: InputOp
         warnings = [
             f"{table.name} gives Rn and Cf, which stand as they are: no size, temperature, "
             "calibration, tare or correction changes them."
-        ] * options.changes_points
+        ] * (options.changes_points and not options.for_scaling)
         assumed = tuple(plate.assumed(False))
         return Dataset(table.name, "table", tuple(rows), warnings=tuple(warnings), assumed=assumed)
     if not has_drag:

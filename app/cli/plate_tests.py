@@ -15,9 +15,6 @@ if TYPE_CHECKING:
     from tankdaq.app.analysis.input_options import InputOptions
     from tankdaq.app.analysis.rough_pair import RoughPair
 
-# Here a line's exponent plays no part, and a table of Rn and Cf does need the plate's length.
-_MOOT = re.compile("does not settle n|A free n needs|which stand as they are")
-
 
 def _in_our_flags(message: str) -> str:
     """Here the flags that `reduce` has for the plate belong to the ship."""
@@ -62,6 +59,7 @@ class PlateTests:
             else parse_quantity(temperature, "temperature", "--plate-temperature"),
             analysis=analysis,
             columns=tuple(columns),
+            for_scaling=True,
             checksums=False,
         )
 
@@ -76,5 +74,6 @@ class PlateTests:
             raise InputError(_in_our_flags(failures[0]))
         results = replace(results, assumed=tuple(map(_in_our_flags, results.assumed)))
         pair = rough_pair(results, self.rough, self.smooth)
-        inherited = [_in_our_flags(text) for text in results.warnings if not _MOOT.search(text)]
+        moot = results.exponent_warnings
+        inherited = [_in_our_flags(text) for text in results.warnings if text not in moot]
         return replace(pair, warnings=(*inherited, *pair.warnings))

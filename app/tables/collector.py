@@ -47,6 +47,7 @@ class Collector:
         self._times: dict[int, TimeColumn] = {}
         self.numbers: dict[int, NumberColumn] = {}
         self._date_column: int | None = None
+        in_log = any(choice.role == "time" for choice in choices)
         for choice in choices:
             if choice.role in TEXT_ROLES:
                 self._texts[choice.index] = []
@@ -56,7 +57,9 @@ class Collector:
                 )
                 self._date_column = date_column(self._head, choice.index)
             else:
-                self.numbers[choice.index] = NumberColumn(self._head, choice, options.decimal)
+                self.numbers[choice.index] = NumberColumn(
+                    self._head, choice, options.decimal, in_log
+                )
         self._valued = [*self.numbers, *self._times]
         self._first_cells: set[str] = set()
         self._names = set(self._head.first_row)

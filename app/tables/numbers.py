@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tankdaq.app.errors import InputError
 from tankdaq.app.tables.cells import OTHER_MARK, Unsaved, parse_number
-from tankdaq.app.tables.roles import ROLES, U95_ROLES
+from tankdaq.app.tables.roles import LOGGED_ROLES, ROLES, U95_ROLES
 from tankdaq.app.tables.sheet import Choice, Floats, Head, Lines, quoted
 from tankdaq.app.units import Unit, find_unit
 
@@ -17,7 +17,10 @@ _NOT_GIVEN = ("-", "–", "—", "n/a", "na", "null", "none")
 
 
 class NumberColumn:
-    def __init__(self, head: Head, choice: Choice, stated_mark: str) -> None:
+    def __init__(self, head: Head, choice: Choice, stated_mark: str, in_log: bool = False) -> None:
+        self._blanks: tuple[str, ...] = _NOT_GIVEN if choice.role in U95_ROLES else ()
+        if in_log and choice.role in LOGGED_ROLES:
+            self._blanks = (*_NOT_GIVEN, "nan", "-nan", "#n/a")
         self._head, self._choice, self._stated_mark = head, choice, stated_mark
         self._values = array("d")  # grows in place, where joining blocks would copy them all
         self._doubtful: dict[str, list[NDArray[np.intp]]] = {".": [], ",": []}
@@ -60,7 +63,7 @@ class NumberColumn:
         self.add_values(np.array(values, np.float64))
 
     def _refuse_unless_empty(self, cell: str, line: int) -> None:
-        if not cell or (self._choice.role in U95_ROLES and cell.casefold() in _NOT_GIVEN):
+        if not cell or cell.casefold() in self._blanks:
             return
         if isinstance(cell, Unsaved):
             raise self._error(

@@ -107,6 +107,7 @@ ROLE_WORDS = {role: f"the {role.replace('_', ' ')}" for role in ROLES} | {
 }
 TEXT_ROLES = ("test", "surface", "used")
 U95_ROLES = ("force_u95", "cf_u95", "rn_u95")
+LOGGED_ROLES = ("speed", "force", "reading", "temperature")  # in a log, these may have gaps
 PARTICULARS = ("length", "draft", "temperature", *TEXT_ROLES)
 
 COMMON_QUALIFIERS = "mean avg average measured value"

@@ -3,13 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
 from tankdaq.app.errors import InputError
 from tankdaq.app.tables.choosing import PERCENT, flag_for
-from tankdaq.app.tables.roles import ROLE_WORDS, ROLES, U95_ROLES
+from tankdaq.app.tables.roles import LOGGED_ROLES, ROLE_WORDS, ROLES, U95_ROLES
 from tankdaq.app.tables.sheet import Body, Choice, Floats, Head, quoted
 from tankdaq.app.units import Unit, plain
 
@@ -49,6 +49,7 @@ class Table:
         self.taken = tuple(self._sentence(choice) for choice in self._choices.values())
         if sheet:
             self.taken = (f"The table is the sheet {quoted(sheet)}.", *self.taken)
+        self._close_gaps()
         self._read_used()
         self._check_numbers()
         self._tidy_names()
@@ -84,6 +85,10 @@ class Table:
         """The symbol is empty for a pure number, and for a reading that names no unit."""
         self.require(role)
         return self._units[role]
+
+    def header(self, role: str) -> str:
+        self.require(role)
+        return self.headers[self._choices[role].index]
 
     def texts(self, role: str) -> list[str]:
         self.require(role)
@@ -135,6 +140,30 @@ class Table:
         assumed = " (assumed)" if choice.role in self.assumed_units else ""
         label = self._head.label(choice.index).removeprefix("column")
         return f"Column{label} gives {ROLE_WORDS[choice.role]}{unit}{assumed}."
+
+    def _close_gaps(self) -> None:
+        """In a log, drop rows that lack a reading. A thermometer is often read less often."""
+        numbers = self._body.numbers
+        if not self.has("time") or self.has("used"):
+            return
+        lacking = np.zeros(len(self), bool)
+        for role in filter(self.has, LOGGED_ROLES):
+            gaps = np.isnan(numbers[role])
+            if role != "temperature":
+                lacking |= gaps
+            elif gaps.any() and not gaps.all():
+                known = np.flatnonzero(~gaps)
+                numbers[role] = np.interp(np.arange(len(self)), known, numbers[role][known])
+        if not lacking.any() or lacking.all():
+            return
+        self._warnings.append(
+            f"{self.place(int(lacking.argmax()))} lacks a reading; all such rows, "
+            f"{lacking.sum():,} of {len(self):,}, were left out."
+        )
+        self.line_numbers = self.line_numbers[~lacking]
+        numbers.update({role: values[~lacking] for role, values in numbers.items()})
+        for role, texts in self._body.texts.items():
+            self._body.texts[role] = list(compress(texts, ~lacking))
 
     def _read_used(self) -> None:
         if not self.has("used"):

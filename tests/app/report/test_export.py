@@ -137,6 +137,8 @@ def test_the_whole_run_has_every_sample_above_its_zero(cli, tmp_path):
     expected = [(i / 10, METER_M_S, (i - 19.5) / 100 * GRAM_N, 20.2) for i in range(100)]
     assert np.array([row[:4] for row in rows]) == pytest.approx(np.array(expected), abs=1e-12)
     assert [rows[at][6] for at in (5, 50, 95)] == ["zero", "plate", None]
+    done = cli("reduce", out, "--length", "1", "--draft", "0.24")
+    assert (done.status, "without --whole-run" in done.err) == (2, True)
 
 
 def test_samples_stream_in_flat_memory(tmp_path):

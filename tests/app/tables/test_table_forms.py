@@ -194,11 +194,13 @@ def test_a_long_file_with_quoted_decimal_commas_and_an_empty_column(tmp_path):
     assert np.array_equal(table.numbers("force"), np.arange(3000) + 0.25)
     assert not table.has("temperature")
     lines[2500] += "20"
+    assert set(read_text(tmp_path, "\n".join(lines)).numbers("temperature")) == {20}
+    lines[0] = lines[0].replace("temperature (°C)", "draft (m)")
     assert "line 2, column 3" in refusal(tmp_path, "\n".join(lines))
 
 
 @pytest.mark.parametrize(
-    "row", ["a;1;nan;2;x", "a;1;2;x", "a;1;2;3;4;x", "a;1;;2;x", "a;1;1.500;2;x", 'a;1;2;3;"x']
+    "row", ["a;1;inf;2;x", "a;1;2;x", "a;1;2;3;4;x", "a;;1;2;x", "a;1;1.500;2;x", 'a;1;2;3;"x']
 )
 def test_a_fault_deep_in_a_long_file_is_found(tmp_path, row):
     lines = long_log(";", ",")
