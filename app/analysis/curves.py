@@ -1,5 +1,6 @@
 """Each test's drag curve: its faired table and its critical speed."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,20 +46,21 @@ class CriticalSpeed:
         )
 
 
+def curve_rows(results: Results, rows: Iterable[int]) -> Indices:
+    """Those of these points that shape a drag curve, slowest first. Low Rn counts here."""
+    found = [
+        (p.speed_m_s, row)
+        for row in rows
+        if (p := results.points[row]).speed_m_s
+        and min(p.force_n or 0, p.cf or 0, (p.rn or 0) - LOWEST_RN) > 0
+        and (p.used or ("low_rn" in p.flags and "rejected" not in p.flags))
+    ]
+    return np.array([row for _, row in sorted(found)], dtype=np.intp)
+
+
 def _curves(results: Results) -> dict[str, Indices]:
-    """Each test's points with a speed and a drag, slowest first. Those at low Rn count here."""
-    curves = {}
-    for label, indices in results.tests().items():
-        found = [
-            (p.speed_m_s, index)
-            for index in indices
-            if (p := results.points[index]).speed_m_s
-            and min(p.force_n or 0, p.cf or 0, (p.rn or 0) - LOWEST_RN) > 0
-            and (p.used or ("low_rn" in p.flags and "rejected" not in p.flags))
-        ]
-        if found:
-            curves[label] = np.array([index for _, index in sorted(found)])
-    return curves
+    curves = {label: curve_rows(results, rows) for label, rows in results.tests().items()}
+    return {label: rows for label, rows in curves.items() if rows.size}
 
 
 def _faired_test(results: Results, label: str, rows: Indices) -> list[FairedPoint]:

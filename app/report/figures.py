@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from tankdaq.app.analysis.curves import FairedPoint
-from tankdaq.app.analysis.results import REFERENCE_LINES, Fit, Point, Results
+from tankdaq.app.analysis.curves import FairedPoint, curve_rows
+from tankdaq.app.analysis.results import REFERENCE_LINES, Fit, Results
 from tankdaq.app.report.canvas import figure_file
 from tankdaq.app.report.cautions import cautions
 from tankdaq.app.report.figure_parts import (
@@ -57,22 +57,17 @@ def has_friction(results: Results) -> bool:
     return any((point.rn or 0) > 0 and (point.cf or 0) > 0 for point in results.points)
 
 
-def _on_curve(point: Point) -> bool:
-    counts = point.used or ("low_rn" in point.flags and "rejected" not in point.flags)
-    return counts and min(point.speed_m_s or 0, point.force_n or 0) > 0
-
-
 def draw_drag(axes: Axes, results: Results) -> None:
     """Rf against V, with a faired curve through each test."""
     entries = draw_points(axes, results, "speed_m_s", "force_n", "force_u95_n")
     faired = len(results.tests()) <= MOST_NAMED_TESTS
     for _, rows, colour, _ in styled_groups(results) if faired else ():
-        kept = [row for row in rows if _on_curve(results.points[row])]
+        kept = curve_rows(results, rows)
         speed, force = results.column("speed_m_s", kept), results.column("force_n", kept)
         if len(set(speed.tolist())) > 1:
-            order, at = np.argsort(speed), np.linspace(speed.min(), speed.max(), 150)
+            at = np.linspace(speed[0], speed[-1], 150)
             try:
-                axes.plot(at, fair(speed[order], force[order], at), color=colour, lw=0.9)
+                axes.plot(at, fair(speed, force, at), color=colour, lw=0.9)
             except ValueError:
                 continue  # repeats of a single speed have no curve
     axes.update_datalim([(0, 0)])
