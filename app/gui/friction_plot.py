@@ -64,6 +64,10 @@ def _rounded(limits: Limits) -> Limits:
     return 10 ** (math.floor(low) / 50), 10 ** (math.ceil(high) / 50)
 
 
+def _within(point: Point, across: Limits, up: Limits) -> bool:
+    return across[0] <= (point.rn or 0) <= across[1] and up[0] <= (point.cf or 0) <= up[1]
+
+
 def _alike(one: Point | None, other: Point | None) -> bool:
     """Whether the two would fall on the same pixel."""
     if one is None or other is None:
@@ -117,6 +121,8 @@ class FrictionPlot(QWidget):
         entries += [("◇", theme.colours.text, "being measured")] * is_run
         if any(not point.used for each in series for point in each.points):
             entries.append(("○", theme.colours.quiet, "not in the fit"))
+        if unseen := sum(not _within(p, across, up) for each in series for p in each.points):
+            entries.append(("⚠", theme.warning, f"{unseen} off the scale"))
         entries += [("──", theme.colours.text, "fit, 95 % band")] * bool(fits)
         self.legend.show_entries(entries + references)
         formulas = [_formula(fit, len(fits) > 1) for fit in fits]

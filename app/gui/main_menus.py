@@ -27,7 +27,7 @@ _KEYS = "\n".join(
         *(f"{key}\t{tip}" for _, key, tip in BUTTONS.values()),
         "D\tIn practice: set the tank as instructed",
         ", and .\tIn replay: a step back or forward",
-        "Ctrl+1 to 5\tThe tabs of the results",
+        "Ctrl+1…5\tThe tabs of the results",
         "Tab, Enter\tMove to a button, step or point, and open it",
     ]
 )

@@ -119,6 +119,7 @@ class MainWindow(QMainWindow):
     def show_live(self, run: Recorder) -> None:
         try:
             self._show_results(LivePage(run, self.preferences))
+            self.activateWindow()  # the keys must work at once, also after a progress dialog
         except BaseException:
             run.close()  # nothing may go on recording unseen
             raise

@@ -103,6 +103,8 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         for axis, text in zip((self.x_axis, self.y_axis), self._labels, strict=True):
             if text:
                 axis.setLabel(text, color=theme.colours.quiet)
+        if x_html:
+            self.x_axis.setHeight(theme.px(42))
         self.y_axis.setWidth(theme.px(_AXIS_WIDTH + (-10 if self._log else 14 if y_html else 0)))
 
     def show_range(self, x: Sequence[float], y: Sequence[float]) -> None:
@@ -150,9 +152,9 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         width: float = 1.5,
         dashes: Sequence[float] = (),
     ) -> None:
-        """NaN breaks it. A plot that moves draws one pixel wide, which is many times faster."""
+        """NaN breaks it. A plot that moves draws thin and unsmoothed, which is much faster."""
         item = self._item("line", lambda: pg.PlotCurveItem(antialias=self._still), 2)
-        look = (colour, width * theme.scale if self._still else 1, dashes)
+        look = (colour, width * theme.scale if self._still else int(theme.scale), dashes)
         if getattr(item, "look", None) != look:
             item.look = look
             item.setPen(pg.mkPen(colour, width=look[1], dash=dashes or None))

@@ -36,9 +36,11 @@ def is_rig(path: Path) -> bool:
 def open_replay(path: Path, progress: Progress | None = None) -> OpenedRun:
     run = open_run(path, progress)
     try:
-        if missing := [role for role in ("force", "speed") if role not in run.units]:
-            raise InputError(f"{path} has no {missing[0]} channel; `tankdaq redecode` remakes it.")
         replay = Replay(run, progress)
+        if missing := {"force", "speed"} - replay.context.units.keys():
+            raise InputError(
+                f"{path} has no {min(missing)} channel; `tankdaq redecode` remakes it."
+            )
         return OpenedRun(replay, replay.view_at(replay.end_s))
     except BaseException:
         run.close()
@@ -47,7 +49,13 @@ def open_replay(path: Path, progress: Progress | None = None) -> OpenedRun:
 
 def open_results(path: Path, progress: Progress | None = None) -> OpenedRun | Results:
     """A run to replay, or the results of a table."""
-    return open_replay(path, progress) if is_run(path) else analyse_inputs([load_dataset(path)])
+    if is_run(path):
+        return open_replay(path, progress)
+    try:
+        return analyse_inputs([load_dataset(path)])
+    except InputError as error:
+        hint = " Such flags go with `tankdaq reduce`, in a terminal." * (" --" in str(error))
+        raise InputError(f"{error}{hint}") from None
 
 
 def start_simulated(bench: Bench, setup: Setup, *, autopilot: bool = False) -> SimulatedRun:

@@ -99,7 +99,8 @@ class Theme(QObject):
         QApplication.setStyle("Fusion")
         QApplication.setFont(font)
         QApplication.setPalette(palette)
-        application.setStyleSheet(self._style_sheet())
+        wide_bars = f"QScrollBar:vertical {{ width: {self.px(14)}px; }}" * (self.scale > 1.5)
+        application.setStyleSheet(self._style_sheet() + wide_bars)
         self.changed.emit()
 
     def _style_sheet(self) -> str:
@@ -110,6 +111,8 @@ class Theme(QObject):
             padding: {px(2)}px; }}
         QLineEdit:focus {{ border: {px(2)}px solid {c.accent}; padding: 1px; }}
         QLineEdit:disabled {{ background: {c.window}; border-color: {c.border}; }}
+        QMenuBar::item {{ padding: {px(3)}px {px(9)}px; }}
+        QMenuBar::item:selected {{ background: {c.accent}; color: {c.on_accent}; }}
         QFrame[look="card"] {{ background: {c.panel}; border: 1px solid {c.border};
             border-radius: {px(6)}px; }}
         QLabel[look="banner"] {{ background: {_ORANGE}; color: #1B1400; font-weight: bold;

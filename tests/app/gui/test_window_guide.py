@@ -160,6 +160,10 @@ def test_manual_instruments_are_typed(user, tmp_path, examples):
     user.until(lambda: len(user.steps()) == 2)
     assert user.steps()[-1].value == "0.25 mm"
     assert controls.typed["force"].text() == ""
+    user.click(controls.buttons["finish"])
+    user.answer("Stop and save")
+    user.on_page(ReplayPage)
+    assert user.steps()[-1].value == "0.25 mm"
 
 
 def test_an_interrupted_test_continues_after_a_new_zero(user, tmp_path):
@@ -214,3 +218,16 @@ def test_a_run_file_that_cannot_be_written_keeps_its_journal(user, tmp_path, mon
     assert interrupted_runs(tmp_path) == [tmp_path / "run.h5"]
     user.click(user.page.controls.main)
     assert len(user.on_page(ReplayPage).replay.steps) == 2
+
+
+def test_a_failed_recording_is_said_and_remembered_for_the_exit_status(user, tmp_path):
+    run = practice(user, tmp_path, steps=2)
+    run._journal.failure = "The disk is full."
+    run.advance()
+    settled(user)
+    assert user.page.controls.notice.text() == "The disk is full."
+    assert user.page.headline.text() == "⚠ The recording has stopped"
+    assert not user.page.controls.buttons["skip"].isEnabled()
+    user.click(user.page.controls.main)
+    assert len(user.on_page(ReplayPage).replay.steps) == 2
+    assert user.window.fault == "The disk is full."

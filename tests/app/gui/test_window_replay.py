@@ -186,7 +186,12 @@ def test_exports_hold_what_is_shown(user, recorded, tmp_path):
     for what, name in (("Table…", "t.csv"), ("Figure…", "f.svg"), ("Report…", "r.html")):
         user.menu(what)
         user.name_file(tmp_path / name)
-        user.until(lambda name=name: name in user.window.told.text())
+        user.until(
+            lambda name=name: (
+                name in user.window.told.text() or user.window.findChildren(QMessageBox)
+            )
+        )
+        assert [box.text() for box in user.window.findChildren(QMessageBox)] == []
     with (tmp_path / "t.csv").open(encoding="utf-8-sig", newline="") as file:
         cells = [cell for row in csv.reader(file) for cell in row]
     assert all(repr(point.cf) in cells for point in recorded[1][-1].points)
@@ -210,3 +215,10 @@ def test_it_fits_a_small_screen_with_its_title_and_task_bars(user):
     needed = user.window.minimumSizeHint()
     assert needed.width() <= 1366
     assert needed.height() <= 768 - 100
+
+
+def test_a_point_that_cannot_be_shown_is_counted(user, tmp_path):
+    (tmp_path / "t.csv").write_text("Rn,Cf\n5e5,0.005\n8e5,0.0047\n9e5,-0.001\n", encoding="utf-8")
+    drop(user, tmp_path / "t.csv")
+    legend = user.on_page(TablePage).results.friction.legend
+    assert "1 off the scale" in legend.text().replace("&nbsp;", " ")
