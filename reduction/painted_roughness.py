@@ -97,8 +97,8 @@ class PaintedSurface:
     def __post_init__(self) -> None:
         positive(self.rsm_m, "RSm")
         positive(self.sublayer_plus, "The sublayer's y⁺")
-        if not 0 <= self.alpha < math.inf:
-            raise ValueError(f"α must be zero or more, not {self.alpha:g}.")
+        if not 0 <= self.alpha <= 1e6:
+            raise ValueError(f"α must be zero or more, up to a million, not {self.alpha:g}.")
         if not 0 < self.painted_share <= 1:
             raise ValueError(
                 f"The painted share must be above 0 and at most 1, not {self.painted_share:g}."

@@ -187,6 +187,17 @@ def check_file(path: Path, request: Request) -> list[Check]:
     return [check_steps(read_steps(path, request.columns, request.weights), request)]
 
 
+def earlier_check(path: Path, request: Request) -> Check:
+    """The file to compare with may be of another form: a table, say, beside a raw log."""
+    try:
+        return check_file(path, request)[-1]
+    except InputError as error:
+        try:
+            return check_file(path, replace(request, columns=(), weights=None))[-1]
+        except InputError:
+            raise error from None
+
+
 def check_joined(paths: Sequence[Path], request: Request) -> Check:
     """Tables that are parts of one calibration, in the order in which they were taken."""
     if request.weights is not None:

@@ -16,6 +16,7 @@ from tankdaq.reduction.values import Array
 # The published smooth lines have n = 1.68, 2 and 2.55: a wider interval cannot tell them apart.
 SETTLED_N_U95 = 0.3
 _NOTABLE_CHANCE = 0.01
+_NOTABLE_EXCESS_PCT = 0.1
 
 
 def _none() -> Indices:
@@ -65,6 +66,8 @@ def _scatter_remarks(line: LineFit) -> list[str]:
 
     dof = line.points - (1 if line.n_fixed else 2)
     if not (line.chi_square and dof and chdtrc(dof, line.chi_square) < _NOTABLE_CHANCE):
+        return []
+    if (line.excess_pct or 0.0) < _NOTABLE_EXCESS_PCT:
         return []
     return [
         "the points scatter about the line more than their uncertainties allow, so the "

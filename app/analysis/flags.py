@@ -68,3 +68,8 @@ OWN_FLAGS = (
     *("rejected", "no_speed", "no_drag", "low_rn"),
     *("below_laminar", "above_turbulent", "outlier", "suspect"),
 )
+
+# A point with one of these shows that fault, and not how well the rig repeats.
+FAULTS = frozenset(
+    {"overload", "gap", "unsteady", "stuck", "stale_value", "wrong_mount", "no_zero", "zero_lost"}
+)

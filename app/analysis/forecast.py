@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from tankdaq.app.analysis.budgets import DEFAULT_U95
+from tankdaq.app.analysis.results import surface_key
 from tankdaq.app.analysis.speeds import DEFAULT_METER_U95_PCT
 from tankdaq.app.analysis.weight_sets import load_n, weight_errors
 from tankdaq.app.rig.model import Rig
@@ -70,7 +71,7 @@ def _expected(rig: Rig, rpm: float, display_n: float) -> Expected:
     if rig.meter.rpm_table is not None:
         speed = max(rig.meter.rpm_table.speed(rpm, zero=0, density_kg_m3=density).speed_m_s, 1e-3)
     rn = reynolds_number(speed, plate.length_m, kinematic_viscosity_m2_s(temperature_c, water.kind))
-    rough = plate.surface.strip().casefold() != "smooth"
+    rough = surface_key(plate.surface) != "smooth"
     lines = ("schoenherr", "kagoshima-smooth", *(("kagoshima-rough",) if rough else ()))
     cf = max(LINES[name].cf(max(rn, _LOWEST_RN)) for name in lines)
     girth_m = plate.half_girth_m or plate.draft_m

@@ -6,6 +6,7 @@ import numpy as np
 
 from tankdaq.app.analysis.budgets import TERMS, ErrorTable, assumptions, collect_errors
 from tankdaq.app.analysis.fits import fit_surface
+from tankdaq.app.analysis.flags import FAULTS
 from tankdaq.app.analysis.measurements import Dataset, Measurement
 from tankdaq.app.analysis.points import (
     CORRECTIONS,
@@ -51,7 +52,8 @@ def _with_repeatability(
 ) -> ErrorTable:
     """Tables are left alone: what they state is taken as complete."""
     measured = errors.known & np.array([d.kind != "table" for d, _ in sourced], dtype=bool)
-    rows = np.flatnonzero(usable & measured)
+    sound = np.array([FAULTS.isdisjoint(m.flags) for _, m in sourced], dtype=bool)
+    rows = np.flatnonzero(usable & measured & sound)
     rn, cf = reduced.rn[rows], reduced.cf[rows]
     relative = errors.relative(rows, rn, cf)
     if len(rows) < 2 or relative is None:

@@ -4,6 +4,7 @@ Each `u95` is the half-width of a 95 % interval, and None where it is unknown.
 """
 
 import math
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -183,7 +184,7 @@ def same_plate(one: Point, other: Point) -> bool:
 
 def surface_key(surface: str) -> str:
     """`Smooth` and `smooth ` are one surface."""
-    return surface.strip().casefold()
+    return unicodedata.normalize("NFKC", surface).strip().casefold()
 
 
 def describe_budget(budget: Mapping[Term, float]) -> str:

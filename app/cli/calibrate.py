@@ -71,7 +71,12 @@ def command(
     json: JsonFlag = False,
 ) -> None:
     """Check a balance's step weights, or fit a flow meter. Exit status 1 on a fail."""
-    from tankdaq.app.analysis.calibration_check import Request, gain_change, in_order_of_date
+    from tankdaq.app.analysis.calibration_check import (
+        Request,
+        earlier_check,
+        gain_change,
+        in_order_of_date,
+    )
     from tankdaq.app.rig.load import parse_rig, read_rig_text
 
     if degree not in (None, 1, 2):
@@ -87,10 +92,13 @@ def command(
     request = Request(column or (), weights, degree, settings, limits)
     found, errors = _check_all(files, request, join, plot)
     checks = in_order_of_date(found)
-    earlier = _earlier(against, request) if against else None
+    earlier = earlier_check(against, request) if against else None
     changes = [gain_change(check, earlier or checks[0]) for check in checks]
     if plot:
-        _plot(plot, checks, history=len(files) > 1 and not join)
+        from tankdaq.app.report.calibration_figures import save_checks
+
+        save_checks(plot, checks, history=len(files) > 1 and not join)
+        inform(f"Saved {plot}.")
     if json:
         _print_json(checks, earlier, changes, errors)
     else:
@@ -134,34 +142,6 @@ def _check_all(
     if not checks:
         raise InputError("\ntankdaq: ".join(errors))
     return checks, errors
-
-
-def _earlier(path: Path, request: "Request") -> "Check":
-    """It may be of another form than the files: a table, say, beside a raw log."""
-    from dataclasses import replace
-
-    from tankdaq.app.analysis.calibration_check import check_file
-
-    try:
-        return check_file(path, request)[-1]
-    except InputError as error:
-        try:
-            return check_file(path, replace(request, columns=(), weights=None))[-1]
-        except InputError:
-            raise error from None
-
-
-def _plot(path: Path, checks: Sequence["Check"], history: bool) -> None:
-    from tankdaq.app.report.calibration_figures import draw_calibration, draw_gain_history
-    from tankdaq.app.report.canvas import figure_file
-
-    if history:
-        with figure_file(path) as figure:
-            draw_gain_history(figure, checks)
-    else:
-        with figure_file(path, 7.0, 8.0 if checks[-1].file.staircase else 6.0) as figure:
-            draw_calibration(figure, checks[-1])
-    inform(f"Saved {path}.")
 
 
 def _print_json(

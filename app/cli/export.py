@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from tankdaq.app.cli.input_flags import Files, InputFlags, with_input_flags
-from tankdaq.app.cli.output import inform, warn
+from tankdaq.app.cli.output import inform
 from tankdaq.app.errors import InputError
 
 
@@ -46,7 +46,6 @@ def command(
     ] = False,
 ) -> None:
     """Save points, fits or samples as .csv or .xlsx."""
-    from tankdaq.app.analysis.inputs import reduce_files
     from tankdaq.app.report.export import export_fits, export_results, export_samples
     from tankdaq.app.storage.opening import open_run
 
@@ -59,12 +58,8 @@ def command(
         inform(f"Wrote {samples}.")
     if not (points or fits):
         return
-    results, failures = reduce_files(files, flags.options())
-    for text in failures:
-        inform(f"tankdaq: {text}")
+    results, failures = flags.reduce_aloud(files)
     if results is not None:
-        for text in results.warnings:
-            warn(text)
         for out, export in ((points, export_results), (fits, export_fits)):
             if out:
                 export(results, out)

@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from tankdaq.app.cli.output import inform, warn
 from tankdaq.app.errors import InputError
 from tankdaq.app.units import Kind, parse_quantity
 
 if TYPE_CHECKING:
     from tankdaq.app.analysis.input_options import InputOptions
+    from tankdaq.app.analysis.results import Results
 
 Files = Annotated[
     list[Path],
@@ -111,6 +113,17 @@ class InputFlags:
             checksums=checksums,
             **self._files(water),
         )
+
+    def reduce_aloud(self, files: Sequence[Path]) -> "tuple[Results | None, list[str]]":
+        """As `reduce_files`, with the unreadable files and the warnings said on standard error."""
+        from tankdaq.app.analysis.inputs import reduce_files
+
+        results, failures = reduce_files(files, self.options())
+        for text in failures:
+            inform(f"tankdaq: {text}")
+        for text in results.warnings if results else ():
+            warn(text)
+        return results, failures
 
     def _analysis(self) -> dict[str, object]:
         asked: dict[str, object] = {}

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from tankdaq.app.cli.input_flags import Files, InputFlags, with_input_flags
-from tankdaq.app.cli.output import inform, warn
+from tankdaq.app.cli.output import inform
 
 
 @with_input_flags
@@ -19,19 +19,14 @@ def command(
 
     The inputs are reduced as by `tankdaq reduce`, with the same flags.
     """
-    from tankdaq.app.analysis.inputs import reduce_files
     from tankdaq.app.report.document import REPORT_SUFFIXES, write_report
     from tankdaq.app.report.output_file import require_suffix
     from tankdaq.app.report.provenance import provenance_of
 
     flags.check_output("--out", out, files)
     require_suffix(out, "a report", REPORT_SUFFIXES)
-    results, failures = reduce_files(files, flags.options())
-    for text in failures:
-        inform(f"tankdaq: {text}")
+    results, failures = flags.reduce_aloud(files)
     if results is not None:
-        for text in results.warnings:
-            warn(text)
         write_report(results, out, provenance_of(results, files, flags, failures))
         inform(f"Wrote {out}.")
     if failures:

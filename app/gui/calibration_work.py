@@ -10,6 +10,7 @@ from tankdaq.app.analysis.calibration_check import (
     Request,
     check_file,
     check_joined,
+    earlier_check,
     gain_change,
     in_order_of_date,
 )
@@ -57,12 +58,7 @@ def in_field_words(message: str) -> str:
 
 
 def _compared(found: Answer, against: Path | None, request: Request) -> Answer:
-    reference = found.checks[0]
-    if against:
-        try:
-            reference = check_file(against, request)[-1]
-        except InputError:  # it may be a table beside a raw log
-            reference = check_file(against, replace(request, columns=(), weights=None))[-1]
+    reference = earlier_check(against, request) if against else found.checks[0]
     changes = [gain_change(check, reference) for check in found.checks]
     return replace(found, reference=reference, changes=changes)
 
@@ -94,16 +90,10 @@ def answer(question: Question, progress: Progress) -> Answer:
 
 def save_figure(path: Path, question: Question, checks: Sequence[Check]) -> Path:
     """One calibration's steps and residuals, or the gains of several."""
-    from tankdaq.app.report.calibration_figures import draw_calibration, draw_gain_history
-    from tankdaq.app.report.canvas import figure_file
+    from tankdaq.app.report.calibration_figures import save_checks
 
     inputs = [*question.paths, *filter(None, (question.against, question.rig))]
     if path.exists() and any(each.exists() and each.samefile(path) for each in inputs):
         raise InputError(f"{path} is one of the inputs; choose another name.")
-    if len(checks) > 1:
-        with figure_file(path) as figure:
-            draw_gain_history(figure, checks)
-    else:
-        with figure_file(path, 7.0, 8.0 if checks[0].file.staircase else 6.0) as figure:
-            draw_calibration(figure, checks[0])
+    save_checks(path, checks, history=len(checks) > 1)
     return path

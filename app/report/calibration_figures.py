@@ -1,6 +1,7 @@
 """Figures of a calibration and of a frame tare. Call each inside `house_style` or `figure_file`."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,6 +17,7 @@ from tankdaq.app.analysis.calibration_summary import (
     verdict_words,
 )
 from tankdaq.app.palette import SERIES_COLOURS
+from tankdaq.app.report.canvas import figure_file
 from tankdaq.app.report.series_figure import (
     POINT_COLOUR,
     draw_record,
@@ -118,3 +120,13 @@ def draw_tare(figure: Figure, curve: TareCurve, title: str = "") -> None:
     fit_axes.legend()
     fit_axes.set(title=title, ylabel="Frame drag (N)")
     residual_axes.set(xlabel="Speed (m/s)", ylabel="Residual (N)")
+
+
+def save_checks(path: Path, checks: Sequence[Check], *, history: bool) -> None:
+    """Gain against date, or the last calibration's steps and residuals."""
+    if history:
+        with figure_file(path) as figure:
+            draw_gain_history(figure, checks)
+    else:
+        with figure_file(path, 7.0, 8.0 if checks[-1].file.staircase else 6.0) as figure:
+            draw_calibration(figure, checks[-1])

@@ -12,6 +12,7 @@ _DECIMAL_COMMA = re.compile(
     re.MULTILINE,
 )
 _ODD_SPACES = str.maketrans({"\u00a0": " ", "\u3000": " "})
+_OUTSIDE_QUOTES = re.compile(r"""^[^"']+|(?<=["'])[^"']+$""")
 _HINTS = (
     (r"\\", r"Put text with backslashes in single quotes, as in port = '\\.\COM12'."),
     ("[“”„‘’]", 'Use straight quotes ("), not curly ones.'),
@@ -24,7 +25,7 @@ _HINTS = (
 def tidy(text: str) -> str:
     """The same text, line for line, with plain line ends, spaces and decimal points."""
     lines = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    spaced = (line if re.search("[\"']", line) else line.translate(_ODD_SPACES) for line in lines)
+    spaced = (_OUTSIDE_QUOTES.sub(lambda part: part[0].translate(_ODD_SPACES), s) for s in lines)
     return _DECIMAL_COMMA.sub(r"\1.\2", "\n".join(spaced))
 
 

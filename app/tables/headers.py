@@ -62,6 +62,13 @@ def is_any_unit(text: str) -> bool:
     return text.casefold() in _SIGNAL_UNITS or any(find_unit(text, kind) for kind in KINDS)
 
 
+def _is_unit_of_reading(name: str, text: str) -> bool:
+    """`reading_kg` has a unit, though a reading may be any quantity; `R_n` has none."""
+    role = ROLES["reading"]
+    named = not _vocabulary(role.names, role.qualifiers).isdisjoint(_words(name))
+    return text.casefold() in _SIGNAL_UNITS or (named and is_any_unit(text))
+
+
 def _split_unit(text: str, kind: Kind | None) -> tuple[str, str]:
     """`Rf (gf)`, `Drag, N`, `V / m s-1`, `Length in mm`, `speed_m_s`, `流速m/s` or `grams`."""
     brackets = [found for found in _BRACKETS.finditer(text) if found[1].strip() not in NO_UNIT]
@@ -78,7 +85,7 @@ def _split_unit(text: str, kind: Kind | None) -> tuple[str, str]:
     )
     for cut in cuts:
         name, rest = text[: cut.start()], text[cut.end() :]
-        known = find_unit(rest, kind) if kind else rest.casefold() in _SIGNAL_UNITS
+        known = find_unit(rest, kind) if kind else _is_unit_of_reading(name, rest)
         if name and (known or rest == "MN") and not name.casefold().endswith("per"):
             return name, rest
     if kind and find_unit(text, kind) and text.casefold() not in ("f", "k", "h", "n", "c", "m"):

@@ -262,3 +262,11 @@ def test_the_clock_ignores_the_wall_clock(monkeypatch):
     monkeypatch.setattr(time, "time", lambda: 0.0)
     monkeypatch.setattr(time, "time_ns", lambda: 0)
     assert before_s <= clock.now_s() < before_s + 600
+
+
+def test_a_faulty_repeat_says_nothing_about_repeatability(out):
+    with simulated(out) as run:
+        before = do(run, *TARED, *MEASURED).results.points[0]
+        after = do(run, FRAME, ZERO, *flows("plate", 600)).results.points
+    assert "wrong_mount" in after[-1].flags
+    assert after[0].cf_u95 == pytest.approx(before.cf_u95, rel=0.01)

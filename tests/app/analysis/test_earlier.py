@@ -1,6 +1,7 @@
 import pytest
 
 from support.simulated import PLATE, ZERO, bench_of, do, flows, simulated, weights
+from tankdaq.app.analysis.earlier import load_calibration
 
 
 @pytest.mark.parametrize(
@@ -24,3 +25,11 @@ def test_a_tables_weights_hang_on_the_runs_own_lever(cli, tmp_path):
     table.write_text("\n".join(["load (g),reading (g)", *rows]))
     (point,) = cli("reduce", out, "--calibration", table, "--json").json["points"]
     assert point["cf"] == pytest.approx(standing.results.points[0].cf, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"), [("reading_kg", "kg"), ("Balance N", "N"), ("output_mV", "mV")]
+)
+def test_a_unit_in_a_readings_name_counts(tmp_path, header, unit):
+    (table := tmp_path / "weights.csv").write_text(f"load_g,{header}\n0,0\n20,0.02\n40,0.04\n")
+    assert load_calibration(table).unit == unit

@@ -46,6 +46,7 @@ def test_a_rig_reads_however_notepad_saved_it(tmp_path, encoding, line_end):
         ("[plate]", "[Plate]"),
         ("length_m = 1.0", "Length_M\u3000=\u00a01"),
         ('"nmea"', '"NMEA"'),
+        (' "nmea"', '\u00a0"nmea"\u3000'),
     ],
 )
 def test_a_rig_reads_however_it_was_typed(old, new):
