@@ -111,7 +111,8 @@ class Theme(QObject):
             padding: {px(2)}px; }}
         QLineEdit:focus {{ border: {px(2)}px solid {c.accent}; padding: 1px; }}
         QLineEdit:disabled {{ background: {c.window}; border-color: {c.border}; }}
-        QMenuBar::item {{ padding: {px(3)}px {px(9)}px; }}
+        QMenuBar {{ background: {c.window}; border: none; }}
+        QMenuBar::item {{ background: transparent; padding: {px(3)}px {px(9)}px; }}
         QMenuBar::item:selected {{ background: {c.accent}; color: {c.on_accent}; }}
         QFrame[look="card"] {{ background: {c.panel}; border: 1px solid {c.border};
             border-radius: {px(6)}px; }}
