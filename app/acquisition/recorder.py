@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tankdaq.app.acquisition.clock import RunClock
-from tankdaq.app.acquisition.session import Session
+from tankdaq.app.acquisition.session import KEPT_SIGNALS, Session
 from tankdaq.app.analysis.earlier import calibration_to_json, check_unit, hung_on, tare_to_json
 from tankdaq.app.analysis.frame_tare import FrameTare
 from tankdaq.app.analysis.run_measurements import context_of, summarise_stored
+from tankdaq.app.analysis.step_means import StepMeans
 from tankdaq.app.analysis.weight_sets import WeightSet
 from tankdaq.app.records import Event, Header
 from tankdaq.app.rig.load import parse_rig
@@ -58,6 +59,11 @@ def _header(setup: Setup, rig: Rig, force_unit: str) -> Header:
     return replace(header, earlier=earlier)
 
 
+def _summaries(run: "Run") -> list[StepMeans]:
+    recent = len(run.steps) - KEPT_SIGNALS
+    return [summarise_stored(run, step, with_signals=step.number > recent) for step in run.steps]
+
+
 def _continued_at_s(run: "Run") -> float:
     """The pause keeps its true length, if the wall clock can be believed."""
     elapsed = datetime.now(UTC) - datetime.fromisoformat(run.header.started_utc)
@@ -73,7 +79,7 @@ class Recorder:
         units = channel_units(rig)
         header = _header(setup, rig, units["force"])
         context = context_of(setup.out.name, header, rig, units)
-        summaries = [summarise_stored(before, step) for step in before.steps] if before else []
+        summaries = _summaries(before) if before else []
         events = [event for event in before.events if event.kind != "closed"] if before else []
         self._journal = Journal.create(setup.out, header, before, virtual_time=virtual_time)
         try:

@@ -26,6 +26,7 @@ from tankdaq.app.records import Event, EventKind, Step
 
 MAX_STEPS = 5000
 MAX_NOTE_CHARACTERS = 10_000
+KEPT_SIGNALS = 70  # steps, two default plans; replay reads older ones from the file
 _PREVIEW_S = 1.0
 
 
@@ -245,6 +246,9 @@ class Session:
             self._journal.put_step(step)
             self._journal.flush()
             self._summaries.append(summarise(step, intake.traces))
+            if len(self._summaries) > KEPT_SIGNALS:
+                old = -KEPT_SIGNALS - 1
+                self._summaries[old] = replace(self._summaries[old], traces={})
             self._record()
         except FaultError:
             return  # the next tick reports the journal's failure

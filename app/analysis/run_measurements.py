@@ -36,8 +36,9 @@ def read_traces(run: "Run", start_s: float, end_s: float) -> dict[str, Trace]:
     return {role: trace_of(run.samples(role, start_s - 0.1, end_s + 0.1)) for role in run.units}
 
 
-def summarise_stored(run: "Run", step: Step) -> StepMeans:
-    return summarise(step, {} if step.kind == "mount" else read_traces(run, *span_of(step)))
+def summarise_stored(run: "Run", step: Step, *, with_signals: bool = False) -> StepMeans:
+    means = summarise(step, {} if step.kind == "mount" else read_traces(run, *span_of(step)))
+    return means if with_signals else replace(means, traces={})
 
 
 def measure_run(
@@ -60,6 +61,4 @@ def measure_run(
         imposed=frozenset(name for name, found in given.items() if found),
         negate_force=negate_force,
     )
-    # The signals stay in the file, for whoever wants to look at them.
-    summaries = [replace(summarise_stored(run, step), traces={}) for step in run.steps]
-    return measure_steps(context, summaries, run.events)
+    return measure_steps(context, [summarise_stored(run, step) for step in run.steps], run.events)

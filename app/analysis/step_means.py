@@ -16,7 +16,7 @@ SLOW_LOOKBACK_S = 10.0
 _SLOW_ROLES = ("temperature", "rpm")
 _SHORTEST_GAP_S = 1.5
 _GAP_OVER_USUAL = 5
-_SHOWN_POINTS = 150  # a live run keeps these for every step
+_SHOWN_POINTS = 400
 
 
 @dataclass(frozen=True)

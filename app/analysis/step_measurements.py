@@ -97,9 +97,9 @@ class PlateMemo:
 
     def __init__(self) -> None:
         self._basis: tuple[object, ...] = ()
-        self._points: dict[tuple[StepMeans, float | None], Measurement] = {}
+        self._points: dict[tuple[int, float | None], Measurement] = {}
 
-    def given(self, *basis: object) -> dict[tuple[StepMeans, float | None], Measurement]:
+    def given(self, *basis: object) -> dict[tuple[int, float | None], Measurement]:
         if basis != self._basis:
             self._basis, self._points = basis, {}
         return self._points
@@ -123,10 +123,10 @@ def measure_steps(
         for means in steps
         if means.step.kind in ("tare", "plate")
     }
-    rows = list(zip(summaries, steps, temperatures_c(context, steps), strict=True))
+    rows = list(zip(steps, temperatures_c(context, steps), strict=True))
     frame = [
         flow.gross(means, serving[means.step.number], temperature_c)
-        for _, means, temperature_c in rows
+        for means, temperature_c in rows
         if means.step.kind == "tare"
     ]
     tare = _frame_tare(context, frame)
@@ -134,12 +134,13 @@ def measure_steps(
     display_steps = [display.display_step for display in displays]
     known = (memo or PlateMemo()).given(context, others, list(events), display_steps)
     plate = []
-    for summary, means, temperature_c in rows:
+    for means, temperature_c in rows:
         if means.step.kind == "plate":
-            if (summary, temperature_c) not in known:
+            key = (means.step.number, temperature_c)
+            if key not in known:
                 gross = flow.gross(means, serving[means.step.number], temperature_c)
-                known[summary, temperature_c] = _less_tare(context, gross, tare)
-            plate.append(known[summary, temperature_c])
+                known[key] = _less_tare(context, gross, tare)
+            plate.append(known[key])
     by_number = {means.step.number: means for means in steps} | zeros.judged | weights.judged
     read = [(by_number[point.step or 0], point.speed_m_s or 0.0) for point in plate]
     read = [(means, speed_m_s) for means, speed_m_s in read if means.has_force]

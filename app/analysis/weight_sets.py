@@ -12,6 +12,7 @@ from tankdaq.app.analysis.step_means import StepMeans
 from tankdaq.app.analysis.zero_jumps import reading_per_gram
 from tankdaq.app.analysis.zeros import Zeros
 from tankdaq.app.rig.model import Balance, Rig
+from tankdaq.app.units import GRAM_FORCE_N, find_unit
 from tankdaq.calibration.curve import Curve, fit_curve
 from tankdaq.calibration.merit import Limits, Merit, Verdict, judge, merit_of
 from tankdaq.calibration.mistakes import Weighing, find_mistakes
@@ -28,6 +29,8 @@ DEFAULT_LEVER_U95_PCT = 0.2
 # Between the equator and the poles, g strays by up to 0.27 % from the standard value.
 _UNKNOWN_GRAVITY_U = 0.0027 / math.sqrt(3)
 _RANGE_MARGIN = 1.005
+_CREEP_OF_WEIGHT = 0.0005
+_CREEP_OF_SCATTER = 0.25
 _FLAG_FOR = {
     "wrong_weight": "wrong_weight",
     "no_response": "stuck",
@@ -179,8 +182,9 @@ class WeightSets:
         weights = [means for means in group if means.step.kind == "weight"]
         zeros = [means.means["force"] for means in group if means.step.kind == "zero"]
         known = self.found[-1] if self.found else self._context.calibration
+        weighings = [self._weighing(means, nets[means.step.number], group) for means in weights]
         mistakes = find_mistakes(
-            [self._weighing(means, nets[means.step.number], group) for means in weights],
+            [each._replace(u=math.hypot(each.u, self._creep(each))) for each in weighings],
             known.curve.gain.value * load_n(1.0, rig.balance) if known else None,
             full_scale_g=max(rig.procedure.weights_g, default=None),
             zero_scatter=zeros[0].scatter if zeros else None,
@@ -192,6 +196,12 @@ class WeightSets:
         kept = [means for means in group if means.step.number not in wrong]
         if (fitted := self._fit(kept, nets)) is not None:
             self.found.append(fitted)
+
+    def _creep(self, weighing: Weighing) -> float:
+        """Before the closing zero, drift must not pass for a forgotten weight's response."""
+        unit = find_unit(self._context.units["force"], "force")
+        own_scale = weighing.grams * GRAM_FORCE_N / unit.scale if unit else 0.0
+        return _CREEP_OF_WEIGHT * own_scale if unit else _CREEP_OF_SCATTER * weighing.scatter
 
     def _weighing(self, means: StepMeans, net: float, group: Sequence[StepMeans]) -> Weighing:
         mean = means.means["force"]

@@ -3,15 +3,14 @@
 import contextlib
 import os
 import queue
-import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
 
 from tankdaq.app.acquisition.commands import HELP, carry_out
 from tankdaq.app.acquisition.live_run import LiveRun
 from tankdaq.app.acquisition.recorder import Setup
+from tankdaq.app.acquisition.stop_requests import stop_requests
 from tankdaq.app.analysis.forecast import forecast
 from tankdaq.app.cli.output import inform
 from tankdaq.app.cli.results_text import print_results
@@ -22,7 +21,6 @@ _POLL_S = 0.02
 # Past the links' own verdict: an Arduino may still be starting, or a hand on the switch.
 _PATIENCE_S = 6.0
 _LONGEST_LINE_BYTES = 1 << 16
-_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 def _decoded(line: bytes) -> str:
@@ -48,19 +46,6 @@ def _read_lines(lines: "queue.Queue[str | None]") -> None:
         if rest.strip():
             lines.put(_decoded(rest))
     lines.put(None)
-
-
-@contextlib.contextmanager
-def _stop_requests() -> Iterator[threading.Event]:
-    """Signals only set a flag, so that none can cut into a step's saving or the closing."""
-    asked = threading.Event()
-    numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
-    before = [signal.signal(number, lambda *_: asked.set()) for number in numbers]
-    try:
-        yield asked
-    finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)
 
 
 class _Terminal:
@@ -146,7 +131,7 @@ def _silence_output() -> None:
 
 
 def run_in_terminal(setup: Setup, as_json: bool) -> None:
-    with _stop_requests() as stop:
+    with stop_requests() as stop:
         run = LiveRun(setup)
         terminal, ready = _Terminal(run, stop, as_json), False
         try:

@@ -176,3 +176,10 @@ def test_an_old_or_foreign_calibration_is_mentioned_before_the_first_step(out):
     with simulated(out, calibration=earlier) as run:
         assert "different instrument" in said(run.session.standing)
         assert "days old" in said(run.session.standing)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_drift_does_not_hide_a_forgotten_first_weight(tmp_path, seed):
+    with simulated(tmp_path / "run.h5", bench_of(seed=seed, drift_gf_per_hour=2)) as run:
+        do(run, FRAME, ZERO)
+        assert "stuck" in without_carrying_out(run, Order("weight", 20)).flags_of(3)
