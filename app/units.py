@@ -78,7 +78,7 @@ _UNITS = {
 
 _SIGNS = str.maketrans("−–‐‑∕⁄˚’", "----//°'")
 _QUANTITY = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*([^\d.,].*)?")
-_THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 def plain(text: str) -> str:
@@ -110,7 +110,7 @@ def parse_quantity(text: str, kind: Kind, name: str, default_unit: str | None = 
     match = _QUANTITY.fullmatch(plain(text))
     if match is None:
         raise InputError(f"{name}: {text!r} is not a number.")
-    if _THOUSANDS_OR_DECIMAL.fullmatch(match[1]):
+    if THOUSANDS_OR_DECIMAL.fullmatch(match[1]):
         raise InputError(
             f"{name}: {text!r} can be read two ways; write {match[1].replace(',', '')} "
             f"or {match[1].replace(',', '.')}."

@@ -16,7 +16,6 @@ class Zero(NamedTuple):
     value: float
     weights: dict[int, float]  # the share of each zero used, by its position in the arguments
     drift_u: float  # standard uncertainty from drift that the zeros do not show
-    bracketed: bool  # there is a zero on either side
     dof: float = math.inf  # of `drift_u`
 
 
@@ -67,11 +66,10 @@ def zero_at(
             float(values[after - 1]) + share * change,
             {after - 1: 1 - share, after: share},
             math.sqrt(variance * share * (1 - share)),
-            bracketed=True,
             dof=dof,
         )
     nearest = max(after - 1, 0)
     span_s = times[-1] - times[0]
     rate = (values[-1] - values[0]) / span_s if span_s else 0.0
     drift_u = float(abs(rate * (time_s - times[nearest]))) / math.sqrt(3)
-    return Zero(float(values[nearest]), {nearest: 1.0}, drift_u, bracketed=False)
+    return Zero(float(values[nearest]), {nearest: 1.0}, drift_u)

@@ -12,8 +12,6 @@ from tankdaq.drivers.connection import Connection, LinkError
 from tankdaq.drivers.diagnosis import describe, diagnose
 from tankdaq.drivers.ports import Port, list_ports, with_usb_serial
 
-__all__ = ["Health", "Link", "LinkError", "PortSettings", "Receiver"]
-
 State = Literal["connecting", "ok", "silent", "garbled", "lost"]
 
 _RETRY_S = 0.5

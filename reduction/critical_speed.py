@@ -22,7 +22,6 @@ class Knee:
     speed_m_s: float
     low_m_s: float  # the 95 % interval
     high_m_s: float
-    exponent_below: float  # Rf grows as V to this power: 1.5 in laminar flow
 
 
 def _solve(columns: list[Array], y: Array, u: Array) -> tuple[float, Array]:
@@ -60,10 +59,10 @@ def find_knee(speed_m_s: Array, force_n: Array, relative_u: Array | None = None)
         return None
     accepted = np.flatnonzero(misfit <= misfit.min() + variance * fdtri(1, dof, 0.95))
     best = trials[misfit.argmin()]
-    _, below, turn, easing = _kneed(x, y, u, best)[1]
+    _, _, turn, easing = _kneed(x, y, u, best)[1]
     if accepted[0] == 0 or accepted[-1] == _TRIALS - 1:
         return None
     if turn + _RELAXATION * easing < LEAST_STEEPENING:
         return None
     low, high = np.exp(trials[[accepted[0] - 1, accepted[-1] + 1]]).tolist()
-    return Knee(float(np.exp(best)), low, high, float(below))
+    return Knee(float(np.exp(best)), low, high)

@@ -19,6 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tankdaq.reduction.corrections import GRAVITY_M_S2
 from tankdaq.reduction.hull_form import shear_ratio
 from tankdaq.reduction.values import Array, midpoints, positive, running_integral
 from tankdaq.reduction.waterlines import Waterline, cosine_stations
@@ -26,7 +27,6 @@ from tankdaq.reduction.waterlines import Waterline, cosine_stations
 WIGLEY_SPEED_M_S = 9.20 * 0.3048
 WIGLEY_DRAFT_M = 10 * 0.3048
 
-_GRAVITY_M_S2 = 9.80665
 _FROUDE_LIMITS = (0.05, 5.0)
 _THIN_SLENDERNESS = 8
 _DEPTH_LEVELS = 80
@@ -144,14 +144,14 @@ def hull_waves(waterline: Waterline, speed_m_s: float, draft_m: float) -> HullWa
     """The waves of an upright strut with this waterline, and the flow beneath them."""
     positive(speed_m_s, "The speed")
     positive(draft_m, "The draft")
-    froude = speed_m_s / math.sqrt(_GRAVITY_M_S2 * waterline.length_m)
+    froude = speed_m_s / math.sqrt(GRAVITY_M_S2 * waterline.length_m)
     low, high = _FROUDE_LIMITS
     if not low <= froude <= high:
         raise ValueError(
             f"The Froude number is {froude:.3g}, and waves are computed from {low:g} to {high:g}; "
             "check the speed and the length."
         )
-    k0 = _GRAVITY_M_S2 / speed_m_s**2
+    k0 = GRAVITY_M_S2 / speed_m_s**2
     nodes = waterline.length_m * cosine_stations(max(400, round(3 * k0 * waterline.length_m)))
     # The slope is interpolated, not the breadth, so that finer nodes meet no corners.
     known_slope = np.diff(waterline.half_breadth_m) / np.diff(waterline.x_m)

@@ -9,6 +9,7 @@ from tankdaq.reduction.values import Array, Values, unwrap
 
 MIN_TEMPERATURE_C = 0.0
 MAX_TEMPERATURE_C = 40.0
+USUAL_TEMPERATURE_C = 15.0  # stands in where none is known
 
 # The ITTC's standard sea water, on the two scales that the formulas use.
 _PRACTICAL_SALINITY = 35.0

@@ -8,6 +8,7 @@ from tankdaq.app.acquisition.orders import Order
 from tankdaq.app.acquisition.session import Session
 from tankdaq.app.errors import InputError
 from tankdaq.app.rig.key_errors import nearest
+from tankdaq.app.units import THOUSANDS_OR_DECIMAL
 
 HELP = """\
 (empty line)         the plan's next step
@@ -25,7 +26,6 @@ note TEXT            keep a remark
 quit                 close the run"""
 
 _NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?"
-_COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 def _numbers(words: list[str], count: int, usage: str, unit: str = "") -> list[float]:
@@ -33,7 +33,7 @@ def _numbers(words: list[str], count: int, usage: str, unit: str = "") -> list[f
     texts = [word.removesuffix(unit) for word in words if word != unit]
     if len(texts) != count or not all(re.fullmatch(_NUMBER, text) for text in texts):
         raise InputError(f"Write it as `{usage}`.")
-    if unsure := next(filter(_COULD_BE_THOUSANDS.fullmatch, texts), None):
+    if unsure := next(filter(THOUSANDS_OR_DECIMAL.fullmatch, texts), None):
         raise InputError(
             f"{unsure} could be {unsure.replace(',', '.')} or {unsure.replace(',', '')}; "
             "type one of those."

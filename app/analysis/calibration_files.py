@@ -17,7 +17,8 @@ from tankdaq.app.analysis.calibration_steps import (
     steps_of_table,
 )
 from tankdaq.app.errors import InputError
-from tankdaq.app.tables.read import Table, read_table
+from tankdaq.app.tables.read import read_table
+from tankdaq.app.tables.table import Table
 from tankdaq.app.tables.times import date_in
 from tankdaq.app.units import Unit, find_unit
 from tankdaq.calibration.arrays import Floats

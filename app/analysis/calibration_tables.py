@@ -11,7 +11,7 @@ from tankdaq.app.analysis.calibration_files import increasing_times, read_steps
 from tankdaq.app.analysis.frame_tare import FrameTare, tare_curve
 from tankdaq.app.analysis.series import measure_series
 from tankdaq.app.analysis.weight_sets import WeightSet, weight_errors
-from tankdaq.app.cli.output import warn
+from tankdaq.app.console import warn
 from tankdaq.app.errors import InputError
 from tankdaq.app.rig.model import Rig
 from tankdaq.app.tables.read import read_table

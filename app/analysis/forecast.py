@@ -13,11 +13,10 @@ from tankdaq.app.units import GRAM_FORCE_N
 from tankdaq.reduction.coefficients import friction_force_n, reynolds_number
 from tankdaq.reduction.lines import LINES
 from tankdaq.reduction.propagation import NORMAL_95
-from tankdaq.reduction.water import density_kg_m3, kinematic_viscosity_m2_s
+from tankdaq.reduction.water import USUAL_TEMPERATURE_C, density_kg_m3, kinematic_viscosity_m2_s
 
 # A display step may be at most this share of the plate's drag at the lowest speed.
 _COARSEST_SHARE = 0.02
-_USUAL_TEMPERATURE_C = 15.0
 _LOWEST_RN = 1e4
 _MOST_ADVISED_WEIGHTS = 6
 
@@ -65,7 +64,7 @@ def _shared_u95(rig: Rig) -> float:
 def _expected(rig: Rig, rpm: float, display_n: float) -> Expected:
     """The drag follows the higher of the Kagoshima line for the surface and Schoenherr's."""
     plate, water, procedure = rig.plate, rig.water, rig.procedure
-    temperature_c = _USUAL_TEMPERATURE_C if water.temperature_c is None else water.temperature_c
+    temperature_c = USUAL_TEMPERATURE_C if water.temperature_c is None else water.temperature_c
     density = density_kg_m3(temperature_c, water.kind)
     speed = rpm * rig.tank.speed_m_s_per_rpm
     if rig.meter.rpm_table is not None:

@@ -14,7 +14,6 @@ from tankdaq.reduction.least_squares import own_variance
 class Suggestion:
     rpm: float
     rn: float
-    narrowing_pct: float  # of the part of the band that more points can narrow
 
     @property
     def text(self) -> str:
@@ -58,5 +57,4 @@ def suggest_rpm(results: Results, planned_rpm: Sequence[float] = ()) -> Suggesti
     doubt += np.interp(choice_x, x[order], variance[order])
     gain = np.mean((along @ covariance @ choice.T) ** 2, axis=0) / doubt
     best = int(gain.argmax())
-    left = max(1 - gain[best] / np.mean(np.sum(along @ covariance * along, axis=1)), 0)
-    return Suggestion(float(choices[best]), float(choice_rn[best]), 100 * (1 - float(left) ** 0.5))
+    return Suggestion(float(choices[best]), float(choice_rn[best]))

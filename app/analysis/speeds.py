@@ -5,10 +5,14 @@ from typing import NamedTuple
 from tankdaq.app.analysis.run_context import RunContext
 from tankdaq.app.units import find_unit
 from tankdaq.drivers.speed_laws import LawSpeed
-from tankdaq.reduction.water import density_kg_m3
+from tankdaq.reduction.water import (
+    MAX_TEMPERATURE_C,
+    MIN_TEMPERATURE_C,
+    USUAL_TEMPERATURE_C,
+    density_kg_m3,
+)
 
 DEFAULT_METER_U95_PCT = 1.0
-_USUAL_TEMPERATURE_C = 15.0
 
 
 class Speed(NamedTuple):
@@ -20,8 +24,8 @@ class Speed(NamedTuple):
 
 def density_at(context: RunContext, temperature_c: float | None) -> float:
     """A point whose temperature is unknown is flagged and has no Cf, so any density serves it."""
-    if temperature_c is None or not 0 <= temperature_c <= 40:
-        temperature_c = _USUAL_TEMPERATURE_C
+    if temperature_c is None or not MIN_TEMPERATURE_C <= temperature_c <= MAX_TEMPERATURE_C:
+        temperature_c = USUAL_TEMPERATURE_C
     return density_kg_m3(temperature_c, context.rig.water.kind)
 
 

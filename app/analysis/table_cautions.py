@@ -6,7 +6,7 @@ import numpy as np
 
 from tankdaq.app.errors import InputError
 from tankdaq.app.tables.headers import parse_heading
-from tankdaq.app.tables.read import Table
+from tankdaq.app.tables.table import Table
 from tankdaq.app.units import find_unit
 
 _SAMPLE_HEADERS = frozenset({"time (s)", "tare (N)", "step", "kind", "caution"})

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from tankdaq.app.analysis.input_options import InputOptions
 from tankdaq.app.analysis.measurements import Measurement
-from tankdaq.app.tables.read import Table
+from tankdaq.app.tables.table import Table
 from tankdaq.reduction.values import Array
 from tankdaq.reduction.water import MAX_TEMPERATURE_C, MIN_TEMPERATURE_C, density_kg_m3
 

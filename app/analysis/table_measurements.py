@@ -13,7 +13,8 @@ from tankdaq.app.analysis.table_forces import TableForces
 from tankdaq.app.analysis.table_plate import TablePlate
 from tankdaq.app.analysis.table_points import measure_points, rows_of
 from tankdaq.app.errors import InputError
-from tankdaq.app.tables.read import Table, read_table
+from tankdaq.app.tables.read import read_table
+from tankdaq.app.tables.table import Table
 
 _ROLES = (
     *("time", "speed", "temperature", "length", "draft", "test", "surface", "used"),

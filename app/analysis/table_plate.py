@@ -8,7 +8,7 @@ from tankdaq.app.analysis.input_options import InputOptions
 from tankdaq.app.analysis.measurements import Measurement
 from tankdaq.app.analysis.points import listed
 from tankdaq.app.errors import InputError
-from tankdaq.app.tables.read import Table
+from tankdaq.app.tables.table import Table
 from tankdaq.reduction.propagation import Indices
 from tankdaq.reduction.values import Array
 from tankdaq.reduction.water import MAX_TEMPERATURE_C, MIN_TEMPERATURE_C

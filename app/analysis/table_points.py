@@ -13,7 +13,7 @@ from tankdaq.app.analysis.table_cautions import point_cautions
 from tankdaq.app.analysis.table_forces import TableForces
 from tankdaq.app.analysis.table_plate import TablePlate
 from tankdaq.app.errors import InputError
-from tankdaq.app.tables.read import Table
+from tankdaq.app.tables.table import Table
 from tankdaq.reduction.propagation import NORMAL_95
 from tankdaq.reduction.values import Array
 

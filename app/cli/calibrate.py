@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tankdaq.app.cli.input_flags import InputFlags
-from tankdaq.app.cli.output import JsonFlag, inform, print_json, print_table, say, warn
+from tankdaq.app.cli.output import JsonFlag, print_json, print_table, say
+from tankdaq.app.console import inform, warn
 from tankdaq.app.errors import FaultError, InputError
 
 if TYPE_CHECKING:
@@ -77,7 +77,8 @@ def command(
         gain_change,
         in_order_of_date,
     )
-    from tankdaq.app.rig.load import parse_rig, read_rig_text
+    from tankdaq.app.report.output_file import check_output
+    from tankdaq.app.rig.load import load_rig
 
     if degree not in (None, 1, 2):
         raise InputError(f"--degree must be 1 or 2, not {degree}.")
@@ -87,8 +88,8 @@ def command(
         hysteresis_pct=max_hysteresis_pct,
         zero_return_pct=max_zero_return_pct,
     )
-    InputFlags(calibration=against, rig=rig).check_output("--plot", plot, files)
-    settings = parse_rig(read_rig_text(rig), str(rig), wired=False) if rig else None
+    check_output("--plot", plot, [*files, against, rig])
+    settings = load_rig(rig, wired=False) if rig else None
     request = Request(column or (), weights, degree, settings, limits)
     found, errors = _check_all(files, request, join, plot)
     checks = in_order_of_date(found)

@@ -4,7 +4,7 @@ from tankdaq.app.analysis.comparisons import EdgeFree, compare_tests, edge_free
 from tankdaq.app.analysis.curves import critical_speeds, faired_table
 from tankdaq.app.analysis.results import Results
 from tankdaq.app.cli.output import print_table, say
-from tankdaq.app.cli.results_text import number, with_u95
+from tankdaq.app.number_text import number, with_u95
 from tankdaq.reduction.lines import format_rn
 
 

@@ -3,7 +3,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tankdaq.app.cli.output import JsonFlag, print_json, print_table, say, warn
+from tankdaq.app.cli.output import JsonFlag, print_json, print_table, say
+from tankdaq.app.console import warn
 from tankdaq.app.errors import InputError
 
 if TYPE_CHECKING:

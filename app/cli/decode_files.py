@@ -15,6 +15,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from tankdaq.app.errors import InputError
+from tankdaq.app.report.spreadsheet import csv_cell
 from tankdaq.app.rig.key_errors import describe
 from tankdaq.drivers.base import Batch, Decoder, Settings, Status
 from tankdaq.drivers.diagnosis import diagnose
@@ -120,8 +121,7 @@ class Capture:
 
 
 def _heading(name: str, unit: str) -> str:
-    text = f"{name} [{unit}]" if unit else name
-    return f"'{text}" if text.lstrip().startswith(tuple("=+-@")) else text
+    return csv_cell(f"{name} [{unit}]" if unit else name)
 
 
 def write_csv(capture: Capture, tally: Tally, rate_hz: float | None, out: Path) -> None:

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tankdaq.app.cli.output import JsonFlag, inform, print_json, say, warn
+from tankdaq.app.cli.output import JsonFlag, print_json, say
+from tankdaq.app.console import inform, warn
 
 if TYPE_CHECKING:
     from tankdaq.sim.bench import Bench

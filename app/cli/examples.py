@@ -3,7 +3,8 @@ from typing import Annotated
 
 import typer
 
-from tankdaq.app.cli.output import JsonFlag, print_json, say, warn
+from tankdaq.app.cli.output import JsonFlag, print_json, say
+from tankdaq.app.console import warn
 from tankdaq.app.errors import InputError
 
 

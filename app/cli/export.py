@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from tankdaq.app.cli.input_flags import Files, InputFlags, with_input_flags
-from tankdaq.app.cli.output import inform
+from tankdaq.app.console import inform
 from tankdaq.app.errors import InputError
 
 

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from tankdaq.app.cli.output import JsonFlag, print_json, print_table, say, warn
+from tankdaq.app.cli.output import JsonFlag, print_json, print_table, say
+from tankdaq.app.console import warn
 from tankdaq.app.units import GRAM_FORCE_N
 
 

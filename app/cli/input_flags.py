@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tankdaq.app.cli.output import inform, warn
+from tankdaq.app.console import inform, warn
 from tankdaq.app.errors import InputError
 from tankdaq.app.units import Kind, parse_quantity
 
@@ -139,9 +139,9 @@ class InputFlags:
     def _files(self, water: str | None) -> dict[str, Any]:
         loaded: dict[str, Any] = {}
         if self.rig:
-            from tankdaq.app.rig.load import parse_rig, read_rig_text
+            from tankdaq.app.rig.load import load_rig
 
-            loaded["rig"] = parse_rig(read_rig_text(self.rig), str(self.rig), wired=False)
+            loaded["rig"] = load_rig(self.rig, wired=False)
         if self.calibration or self.tare:
             from tankdaq.app.analysis.earlier import Columns, load_calibration, load_tare
 
@@ -160,20 +160,10 @@ class InputFlags:
         return loaded
 
     def check_output(self, flag: str, out: Path | None, files: Sequence[Path]) -> None:
-        """Refuse, before any work, an output that is an input or a run, or has no folder."""
-        from tankdaq.app.storage.opening import is_run
+        """The files that these flags name are inputs too."""
+        from tankdaq.app.report.output_file import check_output
 
-        if out is None:
-            return
-        if out.is_dir() or not out.parent.is_dir():
-            what = "is a folder" if out.is_dir() else "is in a folder that does not exist"
-            raise InputError(f"{flag} {out} {what}; choose another name.")
-        for path in filter(None, [*files, self.calibration, self.tare, self.rig]):
-            workbook = path.parent / path.name.rpartition("#")[0]
-            if out.exists() and any(p.exists() and p.samefile(out) for p in (path, workbook)):
-                raise InputError(f"{flag} {out} is one of the inputs; choose another name.")
-        if is_run(out):
-            raise InputError(f"{flag} {out} is a run, and is never overwritten; choose another.")
+        check_output(flag, out, [*files, self.calibration, self.tare, self.rig])
 
 
 def _quantity(text: str | None, kind: Kind, flag: str) -> float | None:

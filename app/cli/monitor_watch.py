@@ -12,7 +12,8 @@ from contextlib import ExitStack, redirect_stdout, suppress
 from rich.live import Live
 from rich.text import Text
 
-from tankdaq.app.cli.output import print_table, say, warn
+from tankdaq.app.cli.output import print_table, say
+from tankdaq.app.console import warn
 from tankdaq.app.rig.model import Instrument
 from tankdaq.app.rig.wiring import make_decoder, port_settings
 from tankdaq.drivers.base import Batch, Decoder

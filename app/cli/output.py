@@ -11,16 +11,11 @@ from typing import Annotated
 import typer
 
 from tankdaq.app import strict_json
+from tankdaq.app.console import printable
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 
 _UNFOLDED = 1000
-_CONTROL_CHARACTERS = dict.fromkeys([*range(9), *range(11, 32), *range(127, 160)], "?")
-
-
-def printable(text: str) -> str:
-    """Text from a file or a port must not steer the terminal."""
-    return text.translate(_CONTROL_CHARACTERS)
 
 
 def print_json(value: object) -> None:
@@ -49,15 +44,6 @@ def say_wrapped(text: str) -> None:
                 break_on_hyphens=False,
             )
         )
-
-
-def inform(text: str) -> None:
-    """Progress, on standard error."""
-    print(printable(text), file=sys.stderr, flush=True)
-
-
-def warn(text: str) -> None:
-    inform(f"Warning: {text}")
 
 
 def _table_lines(

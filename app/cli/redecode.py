@@ -3,7 +3,8 @@ from typing import Annotated
 
 import typer
 
-from tankdaq.app.cli.output import JsonFlag, print_json, print_table, say, warn
+from tankdaq.app.cli.output import JsonFlag, print_json, print_table, say
+from tankdaq.app.console import warn
 
 
 def _changed_lines(old: str, new: str) -> str:

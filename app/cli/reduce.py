@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tankdaq.app.cli.input_flags import Files, InputFlags, with_input_flags
-from tankdaq.app.cli.output import JsonFlag, inform, print_json, say, warn
+from tankdaq.app.cli.output import JsonFlag, print_json, say
+from tankdaq.app.console import inform, warn
 
 if TYPE_CHECKING:
     from tankdaq.app.analysis.results import Results

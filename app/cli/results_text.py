@@ -4,7 +4,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from tankdaq.app.analysis.flags import FLAGS
-from tankdaq.app.cli.output import fits_screen, print_table, say, say_wrapped, warn
+from tankdaq.app.cli.output import fits_screen, print_table, say, say_wrapped
+from tankdaq.app.console import warn
+from tankdaq.app.number_text import number as number
+from tankdaq.app.number_text import with_u95 as with_u95
 
 if TYPE_CHECKING:
     from tankdaq.app.analysis.results import Fit, Point, Results
@@ -14,15 +17,6 @@ _LEFT = ("test", "surface", "largest term", "fit", "flags")
 _SPARE = ("largest term", "°C", "off line %", "to s", "rpm")
 
 _Column = tuple[str, Callable[["Point"], str]]
-
-
-def number(value: float | None, form: str, scale: float = 1.0) -> str:
-    return "" if value is None else format(value * scale, form)
-
-
-def with_u95(value: float, u95: float | None, form: str, scale: float = 1.0) -> str:
-    text = number(value, form, scale)
-    return text if u95 is None else f"{text} ± {number(u95, form.lstrip('+'), scale)}"
 
 
 def _correction_column(name: str) -> _Column:

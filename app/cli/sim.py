@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tankdaq.app.cli.output import inform, say
+from tankdaq.app.cli.output import say
+from tankdaq.app.console import inform
 from tankdaq.app.errors import InputError
 
 if TYPE_CHECKING:

@@ -12,9 +12,9 @@ from tankdaq.app.acquisition.live_run import LiveRun
 from tankdaq.app.acquisition.recorder import Setup
 from tankdaq.app.acquisition.stop_requests import stop_requests
 from tankdaq.app.analysis.forecast import forecast
-from tankdaq.app.cli.output import inform
 from tankdaq.app.cli.results_text import print_results
 from tankdaq.app.cli.terminal_voice import Voice
+from tankdaq.app.console import inform
 from tankdaq.app.errors import FaultError, InputError
 
 _POLL_S = 0.02

@@ -7,8 +7,9 @@ from tankdaq.app.acquisition.orders import Order
 from tankdaq.app.acquisition.standing import Message, Standing
 from tankdaq.app.acquisition.view import View
 from tankdaq.app.analysis.results_json import point_json
-from tankdaq.app.cli.output import inform, print_json, say, warn
-from tankdaq.app.cli.results_text import with_u95
+from tankdaq.app.cli.output import print_json, say
+from tankdaq.app.console import inform, warn
+from tankdaq.app.number_text import with_u95
 from tankdaq.app.units import GRAM_FORCE_N
 
 

@@ -7,8 +7,10 @@ from typing import Annotated, Any, TypeAlias
 
 import typer
 
-from tankdaq.app.cli.output import print_table, say, warn
+from tankdaq.app.cli.output import print_table, say
+from tankdaq.app.console import warn
 from tankdaq.app.errors import InputError
+from tankdaq.app.number_text import with_u95
 from tankdaq.app.units import Kind, parse_quantity
 
 Row: TypeAlias = dict[str, Any]
@@ -55,7 +57,6 @@ SHIP_COLUMNS = {
     "increase_pct": ("increase (%)", 1, ".1f"),
 }
 
-_USUAL_TEMPERATURE_C = 15.0
 _LIMITS = {"length": (1e-9, 1e4, "m"), "speed": (1e-4, 1e3, "m/s")}
 
 
@@ -72,10 +73,10 @@ def magnitude(text: str, kind: Kind, flag: str, default_unit: str | None = None)
 
 def water_properties(water: str | None, temperature: str | None) -> tuple[float, float, str]:
     """Density, kinematic viscosity, and a sentence that says which water that is."""
-    from tankdaq.reduction.water import density_kg_m3, kinematic_viscosity_m2_s
+    from tankdaq.reduction.water import USUAL_TEMPERATURE_C, density_kg_m3, kinematic_viscosity_m2_s
 
     kind = (water or "fresh").strip().casefold()
-    temperature_c = _USUAL_TEMPERATURE_C
+    temperature_c = USUAL_TEMPERATURE_C
     if temperature is not None:
         temperature_c = parse_quantity(temperature, "temperature", "--temperature")
     density = density_kg_m3(temperature_c, kind)
@@ -98,7 +99,7 @@ def ship_cases(lengths: Sequence[str], speeds: Sequence[str]) -> tuple[list[floa
 
 
 def plus_minus(value: float, u95: float | None, form: str) -> str:
-    return format(value, form) + ("" if u95 is None else f" ± {u95:{form}} (95 %)")
+    return with_u95(value, u95, form) + " (95 %)" * (u95 is not None)
 
 
 def refuse_unused(flags: Mapping[str, object], reason: str) -> None:

@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from tankdaq.app.errors import InputError
-from tankdaq.app.tables.read import Table, read_table
+from tankdaq.app.tables.read import read_table
+from tankdaq.app.tables.table import Table
 from tankdaq.reduction.painted_roughness import MeasuredHeights
 from tankdaq.reduction.surface_profile import SurfaceProfile, analyse_profile
 from tankdaq.reduction.waterlines import Waterline, from_offsets

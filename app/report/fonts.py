@@ -7,7 +7,7 @@ from pathlib import Path
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
-from tankdaq.app.cli.output import warn
+from tankdaq.app.console import warn
 
 _JAPANESE_FONTS = (
     *("Noto Sans CJK JP", "Noto Sans JP", "Yu Gothic", "Meiryo", "MS Gothic"),

@@ -1,7 +1,6 @@
 """Writing an export, a figure or a report: whole or not at all, and never over a run or input."""
 
 import errno
-import hashlib
 import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,16 +8,11 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 from tankdaq.app.errors import FaultError, InputError
-from tankdaq.app.storage.files import remove
+from tankdaq.app.storage.files import remove, sha256_of
 from tankdaq.app.storage.opening import is_run
 
 if TYPE_CHECKING:
     from tankdaq.app.analysis.measurements import Dataset
-
-
-def sha256_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def require_suffix(path: Path, what: str, suffixes: Sequence[str]) -> str:
@@ -26,6 +20,21 @@ def require_suffix(path: Path, what: str, suffixes: Sequence[str]) -> str:
         *others, last = filter(None, suffixes)
         raise InputError(f"{path}: {what}'s name must end in {', '.join(others)} or {last}.")
     return path.suffix.lower()
+
+
+def check_output(flag: str, out: Path | None, inputs: Sequence[Path | None]) -> None:
+    """Refuse, before any work, an output that is an input or a run, or has no folder."""
+    if out is None:
+        return
+    if out.is_dir() or not out.parent.is_dir():
+        what = "is a folder" if out.is_dir() else "is in a folder that does not exist"
+        raise InputError(f"{flag} {out} {what}; choose another name.")
+    for path in filter(None, inputs):
+        workbook = path.parent / path.name.rpartition("#")[0]
+        if out.exists() and any(p.exists() and p.samefile(out) for p in (path, workbook)):
+            raise InputError(f"{flag} {out} is one of the inputs; choose another name.")
+    if is_run(out):
+        raise InputError(f"{flag} {out} is a run, and is never overwritten; choose another.")
 
 
 def _check(path: Path, inputs: Sequence["Dataset"]) -> None:

@@ -3,17 +3,20 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from tankdaq.app.analysis.results import Results
 from tankdaq.app.records import Event
-from tankdaq.app.report.output_file import sha256_of
 from tankdaq.app.report.settings import instrument_settings, scale_settings
-from tankdaq.app.storage.files import run_of
+from tankdaq.app.storage.files import run_of, sha256_of
 from tankdaq.app.storage.opening import open_run
 
-if TYPE_CHECKING:
-    from tankdaq.app.cli.input_flags import InputFlags
+
+class Flags(Protocol):
+    """A command's flags as typed, one attribute each."""
+
+    @property
+    def rig(self) -> Path | None: ...
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Provenance:
     rigs: Mapping[str, Sequence[tuple[str, str]]] = field(default_factory=dict)  # in words
 
 
-def _as_typed(flags: "InputFlags") -> Iterator[str]:
+def _as_typed(flags: Flags) -> Iterator[str]:
     for key, given in vars(flags).items():
         flag = "--" + key.replace("_", "-")
         if isinstance(given, bool):
@@ -35,7 +38,7 @@ def _as_typed(flags: "InputFlags") -> Iterator[str]:
             yield from (f"{flag} {x}" for x in (given if isinstance(given, list) else [given]))
 
 
-def _checksums(flags: "InputFlags") -> Iterator[tuple[str, str]]:
+def _checksums(flags: Flags) -> Iterator[tuple[str, str]]:
     for key, path in vars(flags).items():
         if isinstance(path, Path):
             names = (run_of(path), path.parent / path.name.rpartition("#")[0])
@@ -46,7 +49,7 @@ def _checksums(flags: "InputFlags") -> Iterator[tuple[str, str]]:
 def provenance_of(
     results: Results,
     paths: Sequence[Path],
-    flags: "InputFlags | None" = None,
+    flags: Flags | None = None,
     unread: Sequence[str] = (),
 ) -> Provenance:
     """For results that were reduced from `paths`, whose runs are opened for their events."""

@@ -12,7 +12,7 @@ from tankdaq.app.analysis.measurements import Dataset
 from tankdaq.app.analysis.results import Point, Results
 from tankdaq.app.analysis.run_remarks import step_label
 from tankdaq.app.analysis.weight_sets import WeightSet
-from tankdaq.app.cli.results_text import number
+from tankdaq.app.number_text import number
 from tankdaq.app.records import Event
 from tankdaq.app.report.blocks import (
     Block,

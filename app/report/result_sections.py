@@ -10,7 +10,7 @@ from tankdaq.app.analysis.curves import critical_speeds, faired_table
 from tankdaq.app.analysis.measurements import Term
 from tankdaq.app.analysis.points import CORRECTIONS
 from tankdaq.app.analysis.results import Fit, Point, Results
-from tankdaq.app.cli.results_text import number, with_u95
+from tankdaq.app.number_text import number, with_u95
 from tankdaq.app.report import figures
 from tankdaq.app.report.blocks import Block, Facts, Paragraph, Picture, Row, items, section, table
 from tankdaq.app.report.figure_parts import MOST_NAMED_TESTS, titled

@@ -35,7 +35,8 @@ def _writable(text: str) -> str:
     return _UNWRITABLE.sub("\ufffd", text.strip())
 
 
-def _text_cell(cell: str | bool) -> str:
+def csv_cell(cell: str | bool) -> str:
+    """Text that a spreadsheet will not take for a formula."""
     if isinstance(cell, bool):
         return "true" if cell else "false"
     text = _writable(cell)
@@ -48,7 +49,7 @@ def _write_text(file: IO[bytes], sheet: Sheet, separator: str) -> None:
         writer = csv.writer(text, delimiter=separator)
         writer.writerow(sheet.headers)
         writer.writerows(
-            [_text_cell(cell) if isinstance(cell, str | bool) else cell for cell in row]
+            [csv_cell(cell) if isinstance(cell, str | bool) else cell for cell in row]
             for row in sheet.rows
         )
 

@@ -25,8 +25,8 @@ def read_rig_text(path: Path) -> str:
     return decode_text(data, str(path))
 
 
-def load_rig(path: Path) -> Rig:
-    return parse_rig(read_rig_text(path), str(path))
+def load_rig(path: Path, *, wired: bool = True) -> Rig:
+    return parse_rig(read_rig_text(path), str(path), wired=wired)
 
 
 def parse_rig(text: str, name: str = "the rig", *, wired: bool = True) -> Rig:

@@ -1,6 +1,7 @@
 """The names of a run's files, and the careful acts on them."""
 
 import errno
+import hashlib
 import os
 import shutil
 import sys
@@ -49,6 +50,11 @@ def free_bytes(folder: Path) -> float:
     except OSError:
         return float("inf")
     return usage.free if usage.total else float("inf")
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def remove(*paths: Path) -> None:

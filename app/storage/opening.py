@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
-from tankdaq.app.cli.output import inform, warn
+from tankdaq.app.console import inform, warn
 from tankdaq.app.errors import FaultError, InputError
 from tankdaq.app.storage import locks
 from tankdaq.app.storage.files import JOURNAL_SUFFIX, beside, journal_of, run_of

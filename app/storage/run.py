@@ -18,6 +18,7 @@ import numpy as np
 from tankdaq.app.errors import InputError
 from tankdaq.app.records import Header, Samples
 from tankdaq.app.storage import hdf5_tables
+from tankdaq.app.storage.files import sha256_of
 from tankdaq.app.storage.hdf5_tables import CHUNK_ROWS, dataset, link_name, read_text
 from tankdaq.app.storage.recording import (
     BLOCK_BYTES,
@@ -206,8 +207,7 @@ class Run:
 
     def sha256(self) -> str:
         if self._stream is None:
-            with self.path.open("rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest()
+            return sha256_of(self.path)
         digest = hashlib.sha256()
         with self._lock:
             self._stream.seek(0)

@@ -17,8 +17,6 @@ from tankdaq.app.tables.table import Table
 from tankdaq.app.tables.text import LEGACY_ENCODINGS, marked_encoding, unmarked_encoding
 from tankdaq.app.tables.times import date_in
 
-__all__ = ["ALL_ROLES", "Table", "read_table"]
-
 _CHUNK_BYTES = 1 << 20
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Office file; save it as .xlsx or CSV",

@@ -11,9 +11,9 @@ from support.decoding import STREAMS, lines, make
 from support.links import Keeper, Terminal, linked, wait_for
 from tankdaq.drivers import link as link_module
 from tankdaq.drivers.base import Batch, LineSettings
-from tankdaq.drivers.connection import Connection
+from tankdaq.drivers.connection import Connection, LinkError
 from tankdaq.drivers.diagnosis import diagnose
-from tankdaq.drivers.link import Link, LinkError, PortSettings, _Watchdog
+from tankdaq.drivers.link import Link, PortSettings, _Watchdog
 from tankdaq.drivers.ports import Port
 
 FRAME = lines("ST,+011.5495  g")

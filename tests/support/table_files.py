@@ -3,7 +3,8 @@
 import pytest
 
 from tankdaq.app.errors import InputError
-from tankdaq.app.tables.read import ALL_ROLES, read_table
+from tankdaq.app.tables.read import read_table
+from tankdaq.app.tables.roles import ALL_ROLES
 
 
 def read_text(folder, text, *columns, roles=ALL_ROLES, encoding="utf-8"):

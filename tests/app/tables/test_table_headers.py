@@ -3,7 +3,7 @@ import pytest
 from scipy import constants
 
 from support.table_files import read_text, refusal, values
-from tankdaq.app.tables.read import ALL_ROLES
+from tankdaq.app.tables.roles import ALL_ROLES
 
 GF = constants.g / 1000
 REDUCE = ("time", "speed", "force", "temperature", "length", "draft", "test", "surface", "rn", "cf")
