@@ -154,6 +154,7 @@ def test_a_click_on_a_point_shows_its_signal_and_budget(user):
     assert dialog.title.text() == "Step 18: Plate 450 rpm"
     words = [label.text() for label in dialog.facts.findChildren(QLabel)]
     assert {"Speed meter", "Combined"} <= set(words)
+    user.until(dialog.move_button.isVisible)  # the worker has read the signal
     time_s, speed_m_s = dialog.chart.strips["speed"].plot.drawn("line")[0].getData()
     measured = speed_m_s[(time_s > point.start_s) & (time_s < point.end_s)]
     assert measured.mean() == pytest.approx(point.speed_m_s, rel=0.002)
