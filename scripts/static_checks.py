@@ -12,6 +12,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGES = ("drivers", "calibration", "reduction", "sim", "app")
+FOR_WINDOWS = ("tankdaq", "scripts")
 LINT_IMPORTS = "from importlinter.cli import lint_imports_command; lint_imports_command()"
 
 
@@ -30,7 +31,9 @@ def main() -> int:
         copy_sources(Path(stage))
         cache = os.environ.get("MYPY_CACHE_DIR", str(ROOT / ".mypy_cache"))
         commands = (
-            ["-m", "mypy", "--cache-dir", cache, "."],
+            ["-m", "mypy", "--cache-dir", f"{cache}/linux", "--platform", "linux", "."],
+            # The benchmarks need pseudo-terminals, so only the product is checked for Windows.
+            ["-m", "mypy", "--cache-dir", f"{cache}/win32", "--platform", "win32", *FOR_WINDOWS],
             ["-c", LINT_IMPORTS, "--no-cache"],
         )
         return max([subprocess.call([sys.executable, *words], cwd=stage) for words in commands])

@@ -6,6 +6,7 @@ import typer
 from tankdaq.app.cli.output import JsonFlag, print_json, print_table, say
 from tankdaq.app.console import warn
 from tankdaq.app.errors import InputError
+from tankdaq.app.storage.files import require_possible_name
 
 if TYPE_CHECKING:
     from tankdaq.drivers.tally import Tally
@@ -52,8 +53,10 @@ def command(
     from tankdaq.app.cli.decode_files import Capture, write_csv
 
     capture = Capture(driver, keys or [], path)
-    if csv and csv.exists():
-        raise InputError(f"{csv} already exists; choose another name for --csv.")
+    if csv:
+        require_possible_name(csv)
+        if csv.exists():
+            raise InputError(f"{csv} already exists; choose another name for --csv.")
     tally, rate_hz, warnings = capture.survey()
     for warning in warnings:
         warn(warning)

@@ -1,7 +1,7 @@
 """The `tankdaq` command: picks the subcommand and turns failures into a sentence and a status."""
 
+import glob
 import importlib
-import io
 import os
 import sys
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from tankdaq.app.cli.streams import prepare_streams
 from tankdaq.app.errors import FaultError
 
 # Each is a module here with a function `command`, and imports heavy packages inside it.
@@ -62,18 +63,11 @@ def _with_command(arguments: list[str]) -> list[str]:
     return ["window", *arguments] if is_file else arguments
 
 
-def _tolerate_narrow_consoles() -> None:
-    # A Windows console or pipe may lack ° or Japanese; that must not end a run.
-    for stream in (sys.stdin, sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
-
-
-def _replace_closed_output() -> None:
-    """With no standard error, `print` would put the warnings among the JSON."""
-    for name in ("stdout", "stderr"):
-        if getattr(sys, name) is None:
-            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115, PTH123
+def _matching_files(argument: str) -> list[str]:
+    """Windows' shells leave `*.csv` to the program. No file's name there has a * or a ?."""
+    if argument.startswith("-") or not set(argument) & set("*?"):
+        return [argument]
+    return sorted(glob.glob(argument.replace("[", "[[]"))) or [argument]  # noqa: PTH207
 
 
 def _fail(message: str, status: int) -> int:
@@ -104,6 +98,8 @@ def execute(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
-    _replace_closed_output()
-    _tolerate_narrow_consoles()
-    sys.exit(execute(sys.argv[1:]))
+    prepare_streams()
+    arguments = sys.argv[1:]
+    if sys.platform == "win32":
+        arguments = [name for argument in arguments for name in _matching_files(argument)]
+    sys.exit(execute(arguments))

@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from tankdaq.app import strict_json
+from tankdaq.app.cli.streams import as_written
 from tankdaq.app.console import printable
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
@@ -46,13 +47,17 @@ def say_wrapped(text: str) -> None:
         )
 
 
+def _in_one_line(cell: str) -> str:
+    return as_written(re.sub(r"[\t\n]", " ", printable(cell)))
+
+
 def _table_lines(
     headers: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[str] = ()
 ) -> list[str]:
     """The header, a rule, and a line for each row. Right-aligned, but for the headers in `left`."""
     from rich.cells import cell_len
 
-    cells = [[re.sub(r"[\t\n]", " ", printable(cell)) for cell in row] for row in (headers, *rows)]
+    cells = [[_in_one_line(cell) for cell in row] for row in (headers, *rows)]
     widths = [max(map(cell_len, column)) for column in zip_longest(*cells, fillvalue="")]
 
     def padded(cell: str, header: str, width: int) -> str:

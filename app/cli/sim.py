@@ -14,6 +14,7 @@ import typer
 from tankdaq.app.cli.output import say
 from tankdaq.app.console import inform
 from tankdaq.app.errors import InputError
+from tankdaq.app.storage.files import require_possible_name
 
 if TYPE_CHECKING:
     from tankdaq.sim.server import Server
@@ -22,6 +23,7 @@ _LONGEST_LINE = 1000
 
 
 def _write_new(path: Path, text: str) -> None:
+    require_possible_name(path)
     try:
         with path.open("x", encoding="utf-8") as file:
             file.write(text)

@@ -1,7 +1,6 @@
 """The terminal run: one command a line, until `quit`, the end of input, or Ctrl-C."""
 
 import contextlib
-import os
 import queue
 import sys
 import threading
@@ -13,6 +12,7 @@ from tankdaq.app.acquisition.recorder import Setup
 from tankdaq.app.acquisition.stop_requests import stop_requests
 from tankdaq.app.analysis.forecast import forecast
 from tankdaq.app.cli.results_text import print_results
+from tankdaq.app.cli.streams import read_some, silence_output
 from tankdaq.app.cli.terminal_voice import Voice
 from tankdaq.app.console import inform
 from tankdaq.app.errors import FaultError, InputError
@@ -38,7 +38,7 @@ def _read_lines(lines: "queue.Queue[str | None]") -> None:
     with contextlib.suppress(OSError, ValueError, AttributeError):
         source = getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
         rest = b""
-        while data := source.read(4096):
+        while data := read_some(source):
             *whole, rest = (rest + data).split(b"\n")
             rest = rest[:_LONGEST_LINE_BYTES]
             for line in whole:
@@ -123,13 +123,6 @@ class _Terminal:
         self.voice.prompt(session.standing)
 
 
-def _silence_output() -> None:
-    """The terminal or the script that read our output has gone; the run must still close."""
-    nowhere = os.open(os.devnull, os.O_WRONLY)
-    for stream in (sys.stdout, sys.stderr):
-        os.dup2(nowhere, stream.fileno())
-
-
 def run_in_terminal(setup: Setup, as_json: bool) -> None:
     with stop_requests() as stop:
         run = LiveRun(setup)
@@ -146,7 +139,7 @@ def run_in_terminal(setup: Setup, as_json: bool) -> None:
             if run.session.fault:
                 terminal.voice.event("fault", message=run.session.fault, step=None)
         except OSError:
-            _silence_output()
+            silence_output()
         finally:
             saved = run.close()
     session = run.session

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 from tankdaq.app.errors import FaultError, InputError
-from tankdaq.app.storage.files import remove, sha256_of
+from tankdaq.app.storage.files import remove, require_possible_name, sha256_of
 from tankdaq.app.storage.opening import is_run
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ def check_output(flag: str, out: Path | None, inputs: Sequence[Path | None]) -> 
     if out.is_dir() or not out.parent.is_dir():
         what = "is a folder" if out.is_dir() else "is in a folder that does not exist"
         raise InputError(f"{flag} {out} {what}; choose another name.")
+    require_possible_name(out)
     for path in filter(None, inputs):
         workbook = path.parent / path.name.rpartition("#")[0]
         if out.exists() and any(p.exists() and p.samefile(out) for p in (path, workbook)):
@@ -38,6 +39,7 @@ def check_output(flag: str, out: Path | None, inputs: Sequence[Path | None]) -> 
 
 
 def _check(path: Path, inputs: Sequence["Dataset"]) -> None:
+    require_possible_name(path)
     if not path.parent.is_dir():
         raise InputError(f"The folder {path.parent} does not exist; make it, or choose another.")
     if is_run(path):

@@ -3,14 +3,20 @@
 import errno
 import hashlib
 import os
+import re
 import shutil
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
 from tankdaq.app.errors import InputError
 
 JOURNAL_SUFFIX = ".journal"
+
+_WINDOWS_SIGNS = re.compile(r'[<>:"|?*\x00-\x1f]|[. ]$')
+_WINDOWS_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|(COM|LPT)[1-9¹²³]) *(\.|$)", re.IGNORECASE)
+_HELD_PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)
 
 
 def beside(path: Path, suffix: str) -> Path:
@@ -26,10 +32,23 @@ def run_of(path: Path) -> Path:
     return path.with_suffix("") if path.suffix.lower() == JOURNAL_SUFFIX else path
 
 
+def require_possible_name(path: Path) -> None:
+    """Windows takes `com3.csv` for the port, and `run 10:30.h5` for a hidden part of `run 10`."""
+    if sys.platform == "win32":
+        if _WINDOWS_DEVICE.match(path.name):
+            raise InputError(f"{path}: Windows keeps this name for a device; choose another.")
+        if _WINDOWS_SIGNS.search(path.name):
+            raise InputError(
+                f'{path}: on Windows a name cannot hold any of < > : " | ? *, or end in a dot or '
+                "a space; choose another."
+            )
+
+
 def require_free_name(out: Path) -> None:
     """Raise InputError unless a new run can take this name."""
     if out.is_dir():
         raise InputError(f"{out} is a folder; give a file name, such as {out / 'run.h5'}.")
+    require_possible_name(out)
     if os.path.lexists(out):
         raise InputError(f"{out} already exists, and is never overwritten; choose another name.")
     if not out.parent.is_dir():
@@ -64,10 +83,20 @@ def remove(*paths: Path) -> None:
             path.unlink()
 
 
+def _rename_once_let_go(finished: Path, name: Path) -> None:
+    """On Windows a virus scanner or the search index holds a new file for a moment."""
+    for pause_s in _HELD_PAUSES_S:
+        with suppress(PermissionError):
+            finished.rename(name)
+            return
+        time.sleep(pause_s)
+    finished.rename(name)
+
+
 def put_in_place(finished: Path, name: Path) -> None:
     """Rename a closed file for good; raise FileExistsError rather than replace another."""
     if sys.platform == "win32":
-        finished.rename(name)
+        _rename_once_let_go(finished, name)
     else:
         try:
             name.hardlink_to(finished)  # unlike a POSIX rename, this never replaces

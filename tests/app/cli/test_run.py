@@ -89,7 +89,7 @@ def test_a_signal_in_mid_step_closes_the_file(tmp_path, rig, stop):
 def test_a_pulled_cable_flags_its_step_and_asks_for_a_zero(tmp_path):
     with Server(bench_of(), speed=20) as server:
         rig = tmp_path / "rig.toml"
-        rig.write_text(server.rig_text())
+        rig.write_text(server.rig_text(), "utf-8")
         with Terminal(rig, tmp_path / "run.h5") as terminal:
             terminal.wait_for("ready")
             assert [terminal.ask("")["kind"] for _ in range(2)] == ["mount", "zero"]
@@ -110,7 +110,7 @@ def test_a_pulled_cable_flags_its_step_and_asks_for_a_zero(tmp_path):
 def test_a_wrong_driver_is_named_and_leaves_no_file(tmp_path):
     with Server(bench_of(balance="mt-sics")) as server:
         rig = tmp_path / "rig.toml"
-        rig.write_text(server.rig_text().replace('"mt-sics"', '"and"'))
+        rig.write_text(server.rig_text().replace('"mt-sics"', '"and"'), "utf-8")
         with Terminal(rig, tmp_path / "run.h5") as terminal:
             assert terminal.process.wait(60) == 2
     assert "mt-sics" in terminal.errors.read_text(encoding="utf-8")

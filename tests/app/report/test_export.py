@@ -119,7 +119,9 @@ def test_samples_average_to_the_points_and_read_back(cli, tmp_path_factory, tmp_
     run, out = short_run(tmp_path_factory, **how), tmp_path / "samples.csv"
     assert cli("export", run, "--samples", out).status == 0
     points = [point for point in cli("reduce", run, "--json").json["points"] if point["used"]]
-    time_s, speed, force = np.loadtxt(out, delimiter=",", skiprows=1, usecols=(0, 1, 2)).T
+    time_s, speed, force = np.loadtxt(
+        out, delimiter=",", skiprows=1, usecols=(0, 1, 2), encoding="utf-8"
+    ).T
     for point, again in zip(points, cli("reduce", out, "--json").json["points"], strict=True):
         within = (time_s >= point["start_s"]) & (time_s < point["end_s"])
         assert force[within].mean() == pytest.approx(point["force_n"], rel=2e-4)
