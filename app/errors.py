@@ -2,7 +2,7 @@
 
 
 class InputError(ValueError):
-    """Bad input: exit status 2. The message names the file, the line or key, and the way out."""
+    """Bad input: exit status 2. The message says where the input is wrong, and how to mend it."""
 
 
 class FaultError(RuntimeError):

@@ -1,3 +1,3 @@
-"""Readings to measurements: steady windows, step weights, zero, frame tare, checks."""
+"""Turns raw readings into forces, with steady means, weights, zeros and the tare."""
 
 __all__: list[str] = []

@@ -73,7 +73,7 @@ class DataqSettings(Settings):
 class Starter:
     """Sends the set-up, one command for each echo, and again whenever the stream has ended.
 
-    The "t" of "stop" tares a Kern or an HX711 sketch, so a silent port is first asked who it is.
+    A silent port is first asked who it is: a Kern or an Arduino would tare at the "t" in "stop".
     """
 
     def __init__(self, commands: list[bytes]) -> None:

@@ -67,7 +67,7 @@ class Propeller(Settings):
             ):
                 raise ValueError(
                     f"the segments do not meet at {joint:g} rev/s ({below:.3f} and {above:.3f} "
-                    "m/s); check whether the certificate uses rev/s, rpm or pulses"
+                    "m/s); check the certificate's unit: rev/s, rpm or pulses"
                 )
         return self
 

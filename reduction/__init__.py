@@ -1,13 +1,12 @@
-"""Measurements to results: water, Rn and Cf, corrections, fits, lines, theory."""
+"""Turns measurements into Rn, Cf and friction lines, and holds the theory they are set against."""
 
 from tankdaq.reduction.coefficients import friction_coefficient, friction_force_n, reynolds_number
 from tankdaq.reduction.fit import LineFit, fit_line
 from tankdaq.reduction.katsui import KatsuiModel
-from tankdaq.reduction.lines import LINES, Line, find_line, power_line
+from tankdaq.reduction.lines import Line, find_line
 from tankdaq.reduction.water import density_kg_m3, kinematic_viscosity_m2_s
 
 __all__ = [
-    "LINES",
     "KatsuiModel",
     "Line",
     "LineFit",
@@ -17,6 +16,5 @@ __all__ = [
     "friction_coefficient",
     "friction_force_n",
     "kinematic_viscosity_m2_s",
-    "power_line",
     "reynolds_number",
 ]

@@ -1,7 +1,7 @@
 """From a rough plate to a rough ship, by Granville's similarity law.
 
-Roughness lowers the logarithmic profile by ΔU⁺, which slides Schoenherr's line to higher Rn by
-the factor exp(κ·ΔU⁺). With a roughness function of Colebrook's type, ΔU⁺ = ln(1 + k⁺)/κ,
+Roughness lowers the logarithmic profile by ΔU⁺, so a rough plate has the Cf of a smooth one at
+Rn/exp(κ·ΔU⁺). With a roughness function of Colebrook's type, ΔU⁺ = ln(1 + k⁺)/κ,
 
     Cf = Schoenherr(Rn/(1 + k⁺))        k⁺ = (k/L)·Rn·σ·(1 − σ/κ),  σ = √(Cf/2),  κ = 0.41
 

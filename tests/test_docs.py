@@ -1,5 +1,6 @@
 """The manual's examples run, its links lead somewhere, and it names every rig key and command."""
 
+import importlib
 import re
 import shlex
 import shutil
@@ -66,3 +67,17 @@ def test_every_rig_key_is_documented():
 def test_every_command_is_documented():
     page = text_of(ROOT / "docs" / "commands.md")
     assert [name for name in COMMANDS if f"`{name}" not in page] == ["window"]
+
+
+@pytest.mark.parametrize(
+    ("package", "page"),
+    [("app", "python-api"), ("drivers", "writing-a-driver"), ("reduction", "friction-lines")],
+)
+def test_what_is_promised_is_documented_and_the_examples_import_nothing_else(package, page):
+    promised = importlib.import_module(f"tankdaq.{package}").__all__
+    text = text_of(ROOT / "docs" / f"{page}.md")
+    assert [name for name in promised if not re.search(rf"`{name}\b", text)] == []
+    imports = re.findall(
+        rf"^from tankdaq\.{package}(\S*) import (.*)", "\n".join(map(text_of, PAGES)), re.MULTILINE
+    )
+    assert {module + name for module, line in imports for name in line.split(", ")} <= {*promised}

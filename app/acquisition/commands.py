@@ -12,11 +12,11 @@ from tankdaq.app.units import THOUSANDS_OR_DECIMAL
 
 HELP = """\
 (empty line)         the plan's next step
-mount frame|plate    the balance was touched
-zero                 still water, no weight
-weight GRAMS         a step weight hangs
-tare [RPM]           the frame alone, in the flow
-plate [RPM]          the plate, in the flow
+mount frame|plate    something was fitted or removed
+zero                 the pan is empty and the flow has stopped
+weight GRAMS         that mass is on the pan
+tare [RPM]           water flows past the empty frame
+plate [RPM]          water flows past the plate
 repeat               the last step again
 skip                 leave out the plan's next step
 value ROLE NUMBER    the reading of a manual instrument, before the step

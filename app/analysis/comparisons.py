@@ -33,7 +33,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class EdgeFree:
-    """At equal Rn, Cf·l is linear in the draft l. Its slope is the Cf without an edge."""
+    """The Cf without an edge: the slope of Cf·l against the draft l, with Rn held."""
 
     surface: str
     length_m: float

@@ -157,7 +157,7 @@ class Run:
 
     @property
     def results(self) -> dict[str, Any]:
-        """Calibration, tare, points, fits and warnings, as they stood at closing."""
+        """Calibration, tare, points, fits and warnings, from when the file was written."""
         with self._reading():
             return dict(json.loads(read_text(self._file, "results/json")))
 
