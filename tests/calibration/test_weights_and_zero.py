@@ -63,7 +63,7 @@ def test_midway_the_zero_may_be_anywhere_between_the_two():
 
 def test_after_the_last_zero_it_serves_and_its_doubt_grows():
     zero = zero_at(150, [0, 100], [0, 2])
-    assert zero == (2, {1: 1}, pytest.approx(1 / math.sqrt(3)), False, math.inf)
+    assert zero == (2, {1: 1}, pytest.approx(1 / math.sqrt(3)), math.inf)
 
 
 def test_the_wander_of_a_random_walk_gives_its_bridge_an_honest_interval():
