@@ -12,7 +12,7 @@ from tankdaq.app.gui.calibration_results import Results
 from tankdaq.app.gui.calibration_work import Answer, Question, answer, save_figure
 from tankdaq.app.gui.labels import Note, heading, plain_label
 from tankdaq.app.gui.parts import button, column, fill, row
-from tankdaq.app.gui.setup_widgets import RIG_FILES, RUN_FILES, Choice, FileField, FormPage
+from tankdaq.app.gui.setup_widgets import RIG_FILES, RUN_FILES, Choice, FileField
 from tankdaq.app.gui.tasks import Task, run_task
 from tankdaq.app.gui.theme import theme
 from tankdaq.app.storage.free_names import free_name
@@ -21,7 +21,7 @@ _FIGURE_FILES = "PNG (*.png);;SVG (*.svg);;PDF (*.pdf)"
 _DEGREES = {None: "As the run or rig has it", 1: "Straight line", 2: "Quadratic"}
 
 
-class CalibrationPage(FormPage):
+class CalibrationPage(QWidget):
     back = Signal()
 
     def __init__(self) -> None:

@@ -22,7 +22,7 @@ from tankdaq.app.gui.setup_problems import NEEDED, SPEED_LAW
 from tankdaq.app.gui.setup_rig_bar import RigBar
 from tankdaq.app.gui.setup_tabs import AdvancedTab, channels_tab, plan_tab, plate_tab, tab_of
 from tankdaq.app.gui.setup_text import KeyPath
-from tankdaq.app.gui.setup_widgets import FormPage, ems, flat_tabs, scrolling
+from tankdaq.app.gui.setup_widgets import ems, flat_tabs, scrolling
 from tankdaq.app.gui.start_memory import remember_folder
 from tankdaq.app.gui.tasks import Progress, Task, run_task
 from tankdaq.app.gui.theme import with_look
@@ -61,7 +61,7 @@ def _with_earlier(
     return work
 
 
-class SetupPage(FormPage):
+class SetupPage(QWidget):
     start = Signal(Setup)
     back = Signal()
 

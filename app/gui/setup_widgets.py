@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from tankdaq.app.gui.labels import tooltip_text
 from tankdaq.app.gui.parts import button, fill, row
-from tankdaq.app.gui.theme import DARK, theme, with_look
+from tankdaq.app.gui.theme import with_look
 
 RUN_FILES = "Runs and tables (*.h5 *.journal *.csv *.tsv *.txt *.xlsx *.lvm *.tdms);;All files (*)"
 RIG_FILES = "Rig files (*.toml);;All files (*)"
@@ -70,25 +70,6 @@ def discard(widget: QWidget) -> None:
     widget.hide()  # or a pending show would bring it back as a window of its own
     widget.setParent(None)
     widget.deleteLater()
-
-
-class FormPage(QWidget):
-    def __init__(self) -> None:
-        super().__init__()
-        theme.changed.connect(self._restyle)
-        self._restyle()
-
-    def _restyle(self) -> None:
-        """In the dark, Fusion draws a field's edge darker than its ground, where it is lost."""
-        self.setStyleSheet("")
-        colours, px = theme.colours, theme.px
-        if colours is DARK:
-            self.setStyleSheet(f"""
-            QLineEdit {{ border: 1px solid {colours.faint}; border-radius: 2px; padding: {px(2)}px;
-                background: {colours.panel}; placeholder-text-color: {colours.faint}; }}
-            QLineEdit:focus {{ border-color: {colours.accent}; }}
-            QCheckBox::indicator:unchecked {{ border: 1px solid {colours.faint}; }}
-            """)
 
 
 def ems(widget: QWidget, count: float) -> int:

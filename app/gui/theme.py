@@ -105,10 +105,13 @@ class Theme(QObject):
 
     def _style_sheet(self) -> str:
         c, px = self.colours, self.px
+        # In the dark, Fusion draws a box's edge darker than its ground, where it is lost.
+        box_edge = f"QCheckBox::indicator:unchecked {{ border: 1px solid {c.faint}; }}"
         return f"""
+        {box_edge if c is DARK else ""}
         QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
         QLineEdit {{ background: {c.panel}; border: 1px solid {c.faint}; border-radius: {px(3)}px;
-            padding: {px(2)}px; }}
+            padding: {px(2)}px; placeholder-text-color: {c.faint}; }}
         QLineEdit:focus {{ border: {px(2)}px solid {c.accent}; padding: 1px; }}
         QLineEdit:disabled {{ background: {c.window}; border-color: {c.border}; }}
         QMenuBar {{ background: {c.window}; border: none; }}
