@@ -19,6 +19,7 @@ from tankdaq.app.gui.main_menus import MainMenus
 from tankdaq.app.gui.replay_page import ReplayPage
 from tankdaq.app.gui.results_page import ResultsPage, TablePage
 from tankdaq.app.gui.start_page import StartPage
+from tankdaq.app.gui.table_question import Lacking, Typed, ask_lacking
 from tankdaq.app.gui.tasks import Progress, Result, Task, run_task
 from tankdaq.app.gui.theme import DESIGN_HEIGHT, DESIGN_WIDTH, styled_label, theme
 
@@ -124,7 +125,13 @@ class MainWindow(QMainWindow):
             run.close()  # nothing may go on recording unseen
             raise
 
-    def show_opened(self, path: Path, opened: starting.OpenedRun | Results, said: str = "") -> None:
+    def show_opened(self, path: Path, opened: starting.Opened, said: str = "") -> None:
+        if isinstance(opened, Lacking):
+            if self.stack.currentWidget() is None:
+                self.show_start()
+            ask = partial(ask_lacking, self, opened, partial(self._open, path, said))
+            QTimer.singleShot(0, self, ask)  # at launch, the window must show first
+            return
         if isinstance(opened, Results):
             self._show_results(TablePage(path, opened, self.preferences))
             return
@@ -186,9 +193,10 @@ class MainWindow(QMainWindow):
     def _record(self, title: str, work: Callable[[Progress], Recorder]) -> None:
         self._run(title, work, self.show_live)
 
-    def _open(self, path: Path, said: str = "") -> None:
+    def _open(self, path: Path, said: str = "", typed: Typed | None = None) -> None:
         show = partial(self.show_opened, path, said=said)
-        self._run(f"Opening {path.name}", partial(starting.open_results, path), show, True)
+        work = partial(starting.open_results, path, typed=typed)
+        self._run(f"Opening {path.name}", work, show, True)
 
     def _run(
         self,

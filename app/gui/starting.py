@@ -10,9 +10,10 @@ from tankdaq.app.acquisition.recorder import Setup
 from tankdaq.app.acquisition.replay import Replay
 from tankdaq.app.acquisition.simulated_run import SimulatedRun
 from tankdaq.app.acquisition.view import View
-from tankdaq.app.analysis.inputs import analyse_inputs, load_dataset
+from tankdaq.app.analysis.inputs import analyse_inputs
 from tankdaq.app.analysis.results import Results
 from tankdaq.app.errors import InputError
+from tankdaq.app.gui.table_question import Lacking, Typed, load_or_lacking
 from tankdaq.app.rig.load import read_rig_text
 from tankdaq.app.storage.free_names import free_name
 from tankdaq.app.storage.opening import is_run, open_run
@@ -27,6 +28,9 @@ _KAGOSHIMA_TESTS = range(1, 7)
 class OpenedRun(NamedTuple):
     replay: Replay
     end: View
+
+
+Opened = OpenedRun | Results | Lacking
 
 
 def is_rig(path: Path) -> bool:
@@ -47,15 +51,14 @@ def open_replay(path: Path, progress: Progress | None = None) -> OpenedRun:
         raise
 
 
-def open_results(path: Path, progress: Progress | None = None) -> OpenedRun | Results:
-    """A run to replay, or the results of a table."""
+def open_results(
+    path: Path, progress: Progress | None = None, typed: Typed | None = None
+) -> Opened:
+    """A run to replay, or the results of a table, or what must be typed to get them."""
     if is_run(path):
         return open_replay(path, progress)
-    try:
-        return analyse_inputs([load_dataset(path)])
-    except InputError as error:
-        hint = " Such flags go with `tankdaq reduce`, in a terminal." * (" --" in str(error))
-        raise InputError(f"{error}{hint}") from None
+    found = load_or_lacking(path, typed)
+    return found if isinstance(found, Lacking) else analyse_inputs([found])
 
 
 def start_simulated(bench: Bench, setup: Setup, *, autopilot: bool = False) -> SimulatedRun:

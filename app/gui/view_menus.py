@@ -14,6 +14,7 @@ from tankdaq.app.analysis.measurements import Dataset
 from tankdaq.app.gui.choices import FORCE_UNITS, SPEED_UNITS, Choices, Preferences
 from tankdaq.app.gui.number_field import NumberField
 from tankdaq.app.gui.questions import FormDialog, ask_file, typed_number
+from tankdaq.app.gui.table_question import Lacking, Typed, ask_lacking, load_or_lacking
 from tankdaq.app.gui.tasks import run_task
 from tankdaq.reduction.lines import LINES
 
@@ -50,9 +51,12 @@ class ViewMenus:
         preferences.changed.connect(self._show_checks)
         self._show_checks()
 
-    def overlay(self, load: Callable[[], Dataset]) -> None:
-        def add(dataset: Dataset) -> None:
-            self._preferences.choose(overlays=(*self._without(dataset.name), dataset))
+    def overlay(self, load: Callable[[], Dataset | Lacking]) -> None:
+        def add(found: Dataset | Lacking) -> None:
+            if isinstance(found, Lacking):
+                ask_lacking(self._window, found, partial(self._overlay_file, found.path))
+            else:
+                self._preferences.choose(overlays=(*self._without(found.name), found))
 
         run_task(self._window, "Reading the overlay", lambda _: load(), add)
 
@@ -106,11 +110,11 @@ class ViewMenus:
         else:
             self.overlay(partial(_paper, name))
 
-    def _ask_overlay(self) -> None:
-        def chosen(path: Path) -> None:
-            self.overlay(partial(load_dataset, path))
+    def _overlay_file(self, path: Path, typed: Typed | None = None) -> None:
+        self.overlay(partial(load_or_lacking, path, typed))
 
-        ask_file(self._window, "Overlay", self._folder(), [RESULT_FILES], chosen)
+    def _ask_overlay(self) -> None:
+        ask_file(self._window, "Overlay", self._folder(), [RESULT_FILES], self._overlay_file)
 
     def _ask_n(self) -> None:
         field = NumberField(low=-20, high=20)
