@@ -4,6 +4,7 @@ import threading
 from pathlib import Path
 
 from tankdaq.app.acquisition.recorder import Recorder
+from tankdaq.app.gui.tasks import sentence_of
 from tankdaq.app.storage.closing import close_run
 from tankdaq.app.storage.recording import Progress
 
@@ -32,9 +33,9 @@ class Closer:
 
 
 def _with_report(saved: Path) -> str:
-    from tankdaq.app.report.beside_run import report_beside
-
     try:
+        from tankdaq.app.report.beside_run import report_beside
+
         return f"Saved {saved}, and its report {report_beside(saved).name}."
-    except (ValueError, RuntimeError, OSError) as error:
-        return f"Saved {saved}, but not its report: {error}"
+    except Exception as error:  # whatever it is, the run is safe, and the operator must hear so
+        return f"Saved {saved}, but not its report: {sentence_of(error)}"

@@ -1,11 +1,13 @@
 """The operator's buttons and fields during a test. They only gather; the page gives commands."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QPushButton, QSizePolicy, QStackedWidget, QWidget
 
 from tankdaq.app.acquisition.orders import Order
+from tankdaq.app.analysis.step_means import needed_roles
 from tankdaq.app.gui.labels import Note, plain_label
 from tankdaq.app.gui.number_field import NumberField
 from tankdaq.app.gui.parts import button, column, fill, main_button, row
@@ -32,8 +34,8 @@ def _labelled(fields: Mapping[str, NumberField]) -> QWidget:
     for place, (label, field) in enumerate(fields.items()):
         field.setAccessibleName(label)
         field.setFixedWidth(theme.px(72))
-        field.echo.setWordWrap(False)
         field.echo.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        field.echo.setWordWrap(True)
         for across, part in enumerate((plain_label(label), field, field.echo)):
             grid.addWidget(part, place, across)
     grid.setColumnStretch(2, 1)
@@ -52,10 +54,12 @@ class LiveControls(QWidget):
         self.fore, self.aft = NumberField("g", low=0), NumberField("g", low=0)
         self._typed_box = _labelled({role.capitalize(): f for role, f in self.typed.items()})
         self._weighing_box = _labelled({"In water, fore": self.fore, "In water, aft": self.aft})
-        for field in (*self.typed.values(), self.aft):
-            field.returnPressed.connect(self.main.click)
+        for role, field in self.typed.items():
+            field.returnPressed.connect(partial(self._entered, role))
+        self.aft.returnPressed.connect(self.main.click)
         self.fore.returnPressed.connect(self.aft.setFocus)
         self._ever_offered = False
+        self._needed: tuple[str, ...] = ()
         self._stack = QStackedWidget()
         self._stack.addWidget(self.main)
         during = [self.buttons[name] for name in _DURING_A_STEP]
@@ -76,6 +80,8 @@ class LiveControls(QWidget):
     def offer(self, main_text: str, allowed: set[str], coming: Order | None) -> None:
         """`coming` is the step that the main button would begin."""
         in_step, was_offered = "accept" in allowed, self.main.isEnabled()
+        focus = self.window().focusWidget()
+        self._needed = needed_roles(coming.kind) if coming else ()
         self.main.setText(main_text)
         self.main.setEnabled("main" in allowed)
         for name, made in self.buttons.items():
@@ -84,12 +90,13 @@ class LiveControls(QWidget):
         self._weighing_box.setVisible(bool(coming and coming.mounted == "plate"))
         self._typed_box.setVisible(bool(self.typed and coming and not coming.mounted))
         # Whoever is busy elsewhere in the window keeps the focus.
-        focus = self.window().focusWidget()
         is_ours = not self._ever_offered or focus is None or self.isAncestorOf(focus)
         if "main" in allowed and not was_offered and is_ours:
             self._ever_offered = True
             fields = (field for field in self.typed.values() if field.isVisible())
             next(fields, self.main).setFocus()
+        elif focus and self.isAncestorOf(focus) and self.window().focusWidget() is not focus:
+            self.setFocus()  # Qt has passed it to another button, which a second Enter would press
 
     def take_typed(self) -> dict[str, float]:
         """What was typed since the last step. Raises InputError."""
@@ -105,6 +112,15 @@ class LiveControls(QWidget):
         if not (self.fore.text().strip() or self.aft.text().strip()):
             return None
         return required_number(self.fore, "Weight fore"), required_number(self.aft, "Weight aft")
+
+    def _entered(self, role: str) -> None:
+        """On to a reading that the step still needs; an empty one would take the last step's."""
+        roles = list(self.typed)
+        later = (self.typed[r] for r in roles[roles.index(role) + 1 :] if r in self._needed)
+        if empty := next((field for field in later if not field.text().strip()), None):
+            empty.setFocus()
+        else:
+            self.main.click()
 
     def _button(self, name: str) -> QPushButton:
         text, key, tip = BUTTONS[name]

@@ -13,6 +13,7 @@ from tankdaq.app.acquisition.standing import Standing
 from tankdaq.app.acquisition.view import View
 from tankdaq.app.analysis.results import Results
 from tankdaq.app.analysis.run_remarks import counterweights
+from tankdaq.app.analysis.step_means import needed_roles
 from tankdaq.app.gui.choices import Preferences
 from tankdaq.app.gui.closer import Closer
 from tankdaq.app.gui.live_commands import LiveCommands
@@ -29,8 +30,21 @@ from tankdaq.app.report.provenance import Provenance
 _FRAME_MS, _FAST_FRAME_MS = 200, 80
 _LATE_SAVE_S = 5.0
 _HINTED_STEPS = 3
+_SIGNAL_NOT_KEPT = (
+    "The signal of this earlier step is on disk only. Replay shows it after the test."
+)
 # Simulated seconds in one second: the demo hurries to the plate, and lingers there.
 _DEMO_PACE, _DEMO_PLATE_PACE = 70.0, 12.0
+
+
+def _spoiled_twin(standing: Standing) -> int | None:
+    """The step before the last, if the last measured it again without one of its flags."""
+    steps = [means.step for means in standing.dataset.steps[-2:]]
+    if len(steps) < 2 or any(step.rejected for step in steps):
+        return None
+    first, again = steps
+    mended = set(standing.flags_of(first.number)) - set(standing.flags_of(again.number))
+    return first.number if mended and Order.of(first) == Order.of(again) else None
 
 
 class LivePage(RunPage):
@@ -41,6 +55,7 @@ class LivePage(RunPage):
         self.closer = Closer(run)
         self.is_demo = isinstance(run, SimulatedRun) and run.autopilot
         self._closing: Task | None = None
+        self._has_cables = any(each.driver != "manual" for each in context.rig.instruments.values())
         self._steps_heard = len(self.session.standing.dataset.steps)
         self.controls = LiveControls({r: context.units[r] for r in self.session.typed.roles})
         self.commands = LiveCommands(self.session, self.controls)
@@ -107,6 +122,7 @@ class LivePage(RunPage):
             then() if then else self.saved.emit(self.closer.saved, sentence)
 
         if not (self._closing and self._closing.running):
+            self.readouts.live_word = "stopped"
             self._closing = run_task(self, f"Writing {self.path.name}", work, done)
 
     def shut_down(self) -> None:
@@ -122,6 +138,9 @@ class LivePage(RunPage):
         since = standing.dataset.steps[dialog.number - 1 :]
         remounted = any(means.step.kind == "mount" for means in since)
         dialog.repeat_button.setEnabled(not (remounted or self.is_demo or self._closing))
+        step = since[0].step
+        if not since[0].traces and set(needed_roles(step.kind)) - step.typed.keys():
+            dialog.problem.say(_SIGNAL_NOT_KEPT, "plain")
 
     def _guide(self, view: View) -> None:
         coming, controls, steps = self.commands.coming(), self.controls, view.standing.dataset.steps
@@ -167,11 +186,14 @@ class LivePage(RunPage):
         if coming is None:
             return "The plan is done", "Finish and save", between
         main = "Mounted" if coming.mounted else "Measure"
-        return coming.instruction, f"{main}  [Space]", {"skip", *between}
+        key = "Enter" if self.controls.typed and not coming.mounted else "Space"  # a field takes it
+        return coming.instruction, f"{main}  [{key}]", {"skip", *between}
 
     def _hint(self, coming: Order | None) -> str:
         if self.commands.repeating:
             return "This repeats an earlier step; Skip returns to the plan."
+        if spoiled := _spoiled_twin(self.session.standing):
+            return f"Step {spoiled}, with its warning, counts too. Open it to reject it."
         if coming is None:
             return "Add rpm proposes the most useful further point."
         if self.practice and len(self.session.standing.dataset.steps) < _HINTED_STEPS:
@@ -189,6 +211,8 @@ class LivePage(RunPage):
         pace = self.run.pace if isinstance(self.run, SimulatedRun) else 1.0
         late = late_s > _LATE_SAVE_S * pace
         saved = f"nothing saved for {late_s:.0f} s" if late else "saved just now"
+        if not self._has_cables:  # there is nothing to save between one typed step and the next
+            late, saved = False, "each step is saved as it ends"
         self.say_of_file(f"● Recording {clock_text(view.time_s)} · {saved} · {self.path}", bad=late)
 
     def _finish_if_over(self) -> None:

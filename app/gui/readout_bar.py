@@ -90,7 +90,7 @@ class Tile(QWidget):
 class ReadoutBar(QWidget):
     def __init__(self, live_word: str = _STATES["live"]) -> None:
         super().__init__()
-        self._live_word = live_word
+        self.live_word = live_word
         self.tiles = {role: Tile(title) for role, title in _TITLES.items()}
         fill(self, row(*self.tiles.values(), gap=8))
 
@@ -99,4 +99,4 @@ class ReadoutBar(QWidget):
             if tile.isHidden() == (role in readouts):
                 tile.setVisible(role in readouts)
             if role in readouts:
-                tile.show_readout(readouts[role], choices, self._live_word)
+                tile.show_readout(readouts[role], choices, self.live_word)

@@ -1,5 +1,7 @@
 """The guided test and practice, on a simulator whose time moves only when the test says."""
 
+import sys
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox
@@ -10,6 +12,7 @@ from tankdaq.app.acquisition.recorder import Setup
 from tankdaq.app.acquisition.simulated_run import SimulatedRun
 from tankdaq.app.errors import FaultError
 from tankdaq.app.gui import closer
+from tankdaq.app.gui.closer import _with_report
 from tankdaq.app.gui.live_page import LivePage
 from tankdaq.app.gui.questions import FormDialog
 from tankdaq.app.gui.replay_page import ReplayPage
@@ -65,6 +68,8 @@ def test_keyboard_alone_measures_accepts_cancels_skips_and_rejects(user, tmp_pat
     press(user, Key.Key_Space)
     run.advance(5)
     press(user, Key.Key_Space)  # a second press must neither accept nor cancel
+    press(user, Key.Key_Return)  # nor may Enter press some other button
+    assert not page.findChildren(FormDialog)
     run.advance(2)
     assert page.headline.text() == "Settling"
     press(user, Key.Key_Escape)
@@ -87,6 +92,7 @@ def test_keyboard_alone_measures_accepts_cancels_skips_and_rejects(user, tmp_pat
     assert user.steps()[-1].state == "warned"
     press(user, Key.Key_R)
     let_it_finish(user, run)
+    assert page.controls.notice.text().startswith("Step 3, with its warning, counts too.")
     press(user, Key.Key_S)
     assert [(row.label, row.state) for row in page.plan.rows[2:6]] == [
         ("Weight 40 g", "warned"),
@@ -160,10 +166,51 @@ def test_manual_instruments_are_typed(user, tmp_path, examples):
     user.until(lambda: len(user.steps()) == 2)
     assert user.steps()[-1].value == "0.25 mm"
     assert controls.typed["force"].text() == ""
+    assert controls.main.text() == "Measure  [Enter]"
+    assert "each step is saved" in user.page.file_line.text()
     user.click(controls.buttons["finish"])
     user.answer("Stop and save")
     user.on_page(ReplayPage)
     assert user.steps()[-1].value == "0.25 mm"
+
+
+def test_enter_goes_on_to_a_reading_that_the_step_still_needs(user, tmp_path):
+    rig_text = """
+    plate = { length_m = 1.0, draft_m = 0.24 }
+    water = { temperature_c = 20 }
+    instruments.operator = { driver = "manual", unit = "g" }
+    channels = { force = "operator.force", speed = "operator.speed" }
+    procedure = { weights_g = [80], rpm = [300] }
+    """
+    user.window.start_test(Setup(rig_text, tmp_path / "run.h5"))
+    controls = user.on_page(LivePage).controls
+    user.click(controls.main)
+    for done, reading in enumerate(("0", "80", "0", "3"), 1):
+        user.until(lambda done=done: len(user.steps()) == done and controls.main.isEnabled())
+        user.enter(controls.typed["force"], reading)
+    assert user.window.focusWidget() is controls.typed["speed"]
+    user.enter(controls.typed["speed"], "0.4")
+    user.until(lambda: len(user.steps()) == 5)
+    assert user.steps()[-1].value == "0.400 m/s"
+
+
+def test_a_step_whose_signal_is_not_kept_says_so(user, tmp_path, monkeypatch):
+    monkeypatch.setattr("tankdaq.app.acquisition.session.KEPT_SIGNALS", 1)
+    practice(user, tmp_path, steps=3)
+    for number, is_gone in ((1, False), (2, True), (3, False)):
+        user.page.plan.opened.emit(number)
+        dialog = user.dialog(StepDialog)
+        assert ("on disk only" in dialog.problem.text()) == is_gone
+        user.click(dialog.close_button)
+
+
+def test_no_failure_of_the_report_hides_that_the_run_is_saved(user, tmp_path, monkeypatch):
+    monkeypatch.setattr(closer, "_with_report", _with_report)
+    monkeypatch.setitem(sys.modules, "tankdaq.app.report.beside_run", None)
+    practice(user, tmp_path, steps=17)
+    user.click(user.page.controls.buttons["finish"])
+    user.answer("Stop and save")
+    assert "run.h5, but not its report" in user.on_page(ReplayPage).file_line.text()
 
 
 def test_an_interrupted_test_continues_after_a_new_zero(user, tmp_path):
