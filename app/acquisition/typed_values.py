@@ -7,6 +7,7 @@ from tankdaq.app.analysis.step_means import needed_roles
 from tankdaq.app.errors import InputError
 from tankdaq.app.rig.model import Rig
 from tankdaq.app.rig.wiring import planned_roles, typed_roles
+from tankdaq.reduction.water import MAX_TEMPERATURE_C, MIN_TEMPERATURE_C
 
 _LARGEST = 1e12
 
@@ -27,8 +28,11 @@ class TypedValues:
             raise InputError(f"{role} is not typed on this rig; its manual channels are: {others}.")
         if not math.isfinite(value) or abs(value) > _LARGEST:
             raise InputError(f"{value} is not a reading.")
-        if role == "temperature" and not 0 <= value <= 40:
-            raise InputError(f"The water's temperature must be 0 to 40 °C, not {value:g}.")
+        if role == "temperature" and not MIN_TEMPERATURE_C <= value <= MAX_TEMPERATURE_C:
+            raise InputError(
+                f"The water's temperature must be {MIN_TEMPERATURE_C:g} to "
+                f"{MAX_TEMPERATURE_C:g} °C, not {value:g}."
+            )
         self.latest[role] = value
         self._fresh.add(role)
 

@@ -11,7 +11,7 @@ import numpy as np
 from tankdaq.app.analysis.results import Point, Results, same_size, surface_key
 from tankdaq.reduction.fit import LineFit, fit_points
 from tankdaq.reduction.propagation import half_width
-from tankdaq.reduction.water import density_kg_m3
+from tankdaq.reduction.water import MAX_TEMPERATURE_C, MIN_TEMPERATURE_C, density_kg_m3
 
 MOST_TESTS_PAIRED = 12  # with more, each is compared with the first alone
 LEAST_DRAFT_RATIO = 1.2
@@ -155,7 +155,7 @@ def _edge_free(results: Results, curves: Sequence[_Curve]) -> EdgeFree | None:
     (cf, cf_u95), (edge_m, edge_u95_m) = values
     first, length_m = curves[0].first, curves[0].first.length_m or 0
     force_n = force_u95_n = None
-    if 0 <= curves[0].temperature_c <= 40:
+    if MIN_TEMPERATURE_C <= curves[0].temperature_c <= MAX_TEMPERATURE_C:
         newtons_per_m = density_kg_m3(curves[0].temperature_c, first.dataset.water) * length_m
         force_n = edge_m * newtons_per_m
         force_u95_n = None if edge_u95_m is None else edge_u95_m * newtons_per_m

@@ -1,4 +1,4 @@
-"""The results that a run file keeps beside its samples, as they stood at closing."""
+"""The results that a run file keeps beside its samples, worked out when it is written."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
