@@ -74,8 +74,8 @@ class PlanList(QTreeWidget):
         header.setStretchLastSection(False)
         header.setMinimumSectionSize(1)
         header.setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
-        header.resizeSection(0, theme.px(24))
-        header.resizeSection(2, theme.px(92))
+        header.resizeSection(0, theme.px(50))
+        header.resizeSection(2, theme.px(88))
         self.itemActivated.connect(self._open)
 
     def show_plan(self, standing: Standing, choices: Choices) -> None:
@@ -102,7 +102,8 @@ class PlanList(QTreeWidget):
     def _fill(self, item: QTreeWidgetItem, shown: PlanRow) -> None:
         colours, font = theme.colours, self.font()
         special = {"next": colours.accent, "warned": theme.warning, "done": colours.text}
-        for place, text in enumerate((_MARKS[shown.state], shown.label, shown.value)):
+        mark = f"{_MARKS[shown.state]} {shown.step or ''}"  # warnings name a step by its number
+        for place, text in enumerate((mark, shown.label, shown.value)):
             font.setBold(shown.state == "next")
             font.setStrikeOut(shown.state == "rejected" and place > 0)
             item.setText(place, text)

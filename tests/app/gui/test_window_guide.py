@@ -85,6 +85,7 @@ def test_keyboard_alone_measures_accepts_cancels_skips_and_rejects(user, tmp_pat
     assert page.detail.text() == "accepted early"
     assert user.steps()[-1].state == "warned"
     assert "Step 3 (weight 40 g)" in page.messages.item(0).text()
+    assert page.plan.topLevelItem(2).text(0) == "⚠ 3"
 
     press(user, Key.Key_X)
     assert user.steps()[-1].state == "rejected"
