@@ -49,7 +49,7 @@ _UNITS: dict[str, tuple[str, Kind | None]] = {
 _WORDS = {
     "simulated": "Simulated|The instruments are simulated; the run and its report will say so",
     "plate.name": "Name|As it should stand in plots and reports",
-    "plate.surface": "Surface|Points with the same surface share a fit",
+    "plate.surface": "Surface|Each surface gets one fitted line",
     "plate.length_m": "Length|Along the flow; you may also type 1000 mm",
     "plate.draft_m": "Draft|How deep the plate stands in the water",
     "plate.half_girth_m": "Half girth|Half the wetted girth, if it differs from the draft",
@@ -74,7 +74,7 @@ _WORDS = {
     "procedure.measure_s": "Measure at least|",
     "procedure.max_s": "Measure at most|Then the step ends, with a flag",
     "procedure.target_pct": "Target|A step ends once its mean is this good",
-    "procedure.target_floor_n": "Floor of the target|Or the lowest speeds would never meet it",
+    "procedure.target_floor_n": "Floor of the target|Lets the smallest forces reach the target",
     "procedure.rest_speed_m_s": "Still water is under|A zero waits for this",
     "balance.lever_ratio": "Lever ratio|Drag that balances one unit of hung weight",
     "balance.gravity_m_s2": "Local gravity|Or give the latitude",
@@ -116,7 +116,7 @@ _WORDS = {
     "uncertainty.typed_force": "A typed force|In the unit in which it is read off",
     "uncertainty.typed_speed": "A typed speed|In the unit in which it is read off",
     "analysis.n": "Fixed n|Leave it empty to fit n as well",
-    "analysis.min_rn": "Lowest Rn|Points under it are shown, and left out of the fit",
+    "analysis.min_rn": "Lowest Rn|Slower points are drawn, but not fitted",
     "analysis.drop_outliers": "Drop outliers|Leave flagged outliers out of the fit",
 }
 

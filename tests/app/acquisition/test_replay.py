@@ -79,3 +79,10 @@ def test_the_overview_keeps_the_extremes(replay):
     values = np.concatenate([block.value for block in replay.run.samples("force")])
     overview = replay.overview["force"].thinned(50)
     assert (overview.low.min(), overview.high.max()) == (values.min(), values.max())
+
+
+def test_a_window_across_a_change_of_speed_is_flagged(replay):
+    step = replay.steps[5]
+    assert "unsteady" not in replay.standing_at(replay.end_s).flags_of(6)
+    replay.move_window(6, step.start_s, replay.steps[6].start_s)
+    assert "unsteady" in replay.standing_at(replay.end_s).flags_of(6)

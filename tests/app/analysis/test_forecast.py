@@ -26,3 +26,7 @@ def test_the_example_rig_needs_nothing(cli, examples):
 def test_a_coarse_or_small_balance_is_named(text):
     warnings = forecast(parse_rig(f"{text}[balance]\nresolution_g = 0.5\ncapacity_g = 50")).warnings
     assert "capacity" in warnings[0] and "too coarse" in warnings[1]
+
+
+def test_a_draft_in_centimetres_is_questioned(text):
+    assert "cm or mm" in forecast(parse_rig(text.replace("0.24", "24"))).warnings[-1]
