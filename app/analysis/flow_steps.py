@@ -15,6 +15,7 @@ from tankdaq.app.units import find_unit
 from tankdaq.reduction.propagation import NORMAL_95
 
 UNCALIBRATED_U95_PCT = 2.0
+_LARGEST_SPEED_U = 0.02
 
 
 def nominal_n_per_reading(context: RunContext) -> float | None:
@@ -37,6 +38,12 @@ def temperatures_c(context: RunContext, steps: Sequence[StepMeans]) -> list[floa
     first = next((to_celsius(context, mean.value) for mean in own if mean), None)
     latest = first if stated is None else stated
     return [latest := to_celsius(context, mean.value) if mean else latest for mean in own]
+
+
+def _wavers(means: StepMeans, speed: Speed) -> bool:
+    """Whether the speed is too unsure for one point, as in a window across a change of rpm."""
+    u_m_s = abs(means.means["speed"].u * speed.per_reading)
+    return not speed.at_rest and u_m_s > _LARGEST_SPEED_U * abs(speed.m_s)
 
 
 class FlowSteps:
@@ -103,6 +110,7 @@ class FlowSteps:
                 calibration.flags_at(force_n) if calibration else ["uncalibrated"], True
             ),
             "outside_meter_range": not speed.in_range,
+            "unsteady": "unsteady" not in blank.flags and _wavers(means, speed),
             "drift": self._drifts(means, force_n, per_reading, speed),
         }
         flags = (*blank.flags, *net.flags, *(flag for flag, raised in found.items() if raised))

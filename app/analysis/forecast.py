@@ -17,6 +17,7 @@ from tankdaq.reduction.water import USUAL_TEMPERATURE_C, density_kg_m3, kinemati
 
 # A display step may be at most this share of the plate's drag at the lowest speed.
 _COARSEST_SHARE = 0.02
+_DEEPEST_OVER_LENGTH = 3
 _LOWEST_RN = 1e4
 _MOST_ADVISED_WEIGHTS = 6
 
@@ -44,7 +45,7 @@ class Forecast:
         least = min(self.points, key=lambda point: point.rpm)
         most = max(self.points, key=lambda point: point.rpm)
         return (
-            f"Expect {least.total_n / GRAM_FORCE_N:.3g} to {most.total_n / GRAM_FORCE_N:.3g} gf "
+            f"Expect {least.total_n / GRAM_FORCE_N:.1f} to {most.total_n / GRAM_FORCE_N:.1f} gf "
             f"with the frame, and Cf good to ±{least.cf_u95_pct:.1f} % at {least.rpm:g} rpm and "
             f"±{most.cf_u95_pct:.1f} % at {most.rpm:g} rpm."
         )
@@ -116,6 +117,8 @@ def forecast(rig: Rig, resolution_g: float | None = None) -> Forecast:
     weights_g = rig.procedure.weights_g
     add_g = _weights_to_add(weights_g, top_g) if weights_g else ()
     warnings = list(_about_balance(rig, least, top_g, display_n))
+    if rig.plate.draft_m > _DEEPEST_OVER_LENGTH * rig.plate.length_m:
+        warnings.append(f"The draft is {rig.plate.draft_m:g} m; was it meant in cm or mm?")
     if add_g:
         warnings.insert(
             0,

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 from tankdaq.app.analysis.flags import FLAGS
 from tankdaq.app.cli.output import fits_screen, print_table, say, say_wrapped
 from tankdaq.app.console import warn
-from tankdaq.app.number_text import number as number
-from tankdaq.app.number_text import with_u95 as with_u95
+from tankdaq.app.number_text import number, with_u95
 
 if TYPE_CHECKING:
     from tankdaq.app.analysis.results import Fit, Point, Results

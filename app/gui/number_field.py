@@ -9,10 +9,9 @@ from PySide6.QtWidgets import QLineEdit
 
 from tankdaq.app.errors import InputError
 from tankdaq.app.gui.labels import Note, tooltip_text
-from tankdaq.app.units import Kind, find_unit, not_a_unit, plain
+from tankdaq.app.units import THOUSANDS_OR_DECIMAL, Kind, find_unit, not_a_unit, plain
 
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*([^\d\s.,].*)?")
-_THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _MOST_CHARACTERS = 200
 
 
@@ -41,7 +40,7 @@ class Quantity:
         value = self._converted(float(digits.replace(",", ".")), spelling)
         if not math.isfinite(value):
             raise InputError("This is too large.")
-        if _THOUSANDS_OR_DECIMAL.fullmatch(digits):
+        if THOUSANDS_OR_DECIMAL.fullmatch(digits):
             whole = digits.replace(",", "")
             if self.low <= self._converted(float(whole), spelling) <= self.high:
                 raise InputError(f"Write {whole} or {digits.replace(',', '.')}, as you mean it.")

@@ -8,10 +8,10 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QFrame, QTableView
 
 from tankdaq.app.analysis.results import Point
-from tankdaq.app.cli.results_text import number
 from tankdaq.app.gui.choices import Choices
 from tankdaq.app.gui.theme import theme
 from tankdaq.app.gui.wording import flag_words
+from tankdaq.app.number_text import number
 
 Index = QModelIndex | QPersistentModelIndex
 _Column = tuple[str, Callable[[Point], str]]

@@ -7,8 +7,8 @@ from tankdaq.app.acquisition.orders import Order
 from tankdaq.app.acquisition.standing import Standing
 from tankdaq.app.acquisition.view import Activity, View
 from tankdaq.app.analysis.results import Fit, Point
-from tankdaq.app.cli.results_text import with_u95
 from tankdaq.app.gui.choices import Choices
+from tankdaq.app.number_text import with_u95
 
 _PHASES = {"coasting": "Waiting for still water", "settling": "Settling", "measuring": "Measuring"}
 _IN_THE_WINDOW = {

@@ -85,7 +85,8 @@ def _days(fields: Integers, order: str) -> tuple[Integers, NDArray[np.bool_]]:
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     first, following = (
-        start.astype("datetime64[D]").astype(np.int64) for start in (months, months + 1)
+        start.astype("datetime64[D]").astype(np.int64)
+        for start in (months, months + np.timedelta64(1, "M"))
     )
     return first + day - 1, (month >= 1) & (month <= 12) & (day >= 1) & (first + day <= following)
 
