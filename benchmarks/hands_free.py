@@ -88,7 +88,7 @@ def one_test(seed: int, plan: str) -> Test:
         request, started = item.request, False
         already = request.kind == "zero" and done[-1].step.kind == "mount"
         for seconds, ready in _prepare(tank, request, None if already else clumsy):
-            rows = np.vstack([rows[-300:], sample(tank, seconds)])
+            rows = np.vstack([rows[-600:], sample(tank, seconds)])
             if started := hands_free.is_due(run_state, traces_of(rows, roles), tank.time_s):
                 false_starts += not (ready or already)
                 break

@@ -13,7 +13,11 @@ def one_test(monkeypatch):
     return importlib.import_module("real_tank").one_test
 
 
-@pytest.mark.parametrize("seed", [37, 1007], ids=["a resting hand", "a knob turned too far"])
+@pytest.mark.parametrize(
+    "seed",
+    [37, 2126, 1007],
+    ids=["a resting hand", "a finger on the empty pan", "a knob turned too far"],
+)
 def test_a_slow_display_and_slow_water_start_no_step_too_soon(one_test, seed):
     assert importlib.import_module("hands_free").one_test(seed, "clumsy").false_starts == 0
 

@@ -17,18 +17,22 @@ from ..analysis.run.step_means import StepMeans
 from .plan import StepRequest
 from .state import RunState
 
-# Behind a display that smooths over a second, a resting hand can look still for three.
-_STILL_S, _STILL_WATER_S = 7.0, 3.0
-_STILL_G, _STILL_OVER_NOISE = 0.1, 3.0
+# Behind a display that smooths over a second, a resting hand can look still for several. A finger
+# that only touches the empty pan trembles least, and would shift every drag.
+_STILL_S = {"weight": 10.0, "zero": 20.0}
+_STILL_WATER_S = 3.0
+_STILL_G, _STILL_OVER_NOISE = 0.05, 1.3  # standard deviations
 _WEIGHT_OFF_G = 1.0
 _CALIBRATED_SHARE, _OWN_SCALE_SHARE = 0.02, 0.08  # of the weight
 _OF_LIGHTEST = 0.25  # the most that is allowed, of the lightest weight in the plan
-_FLOW_S = 5.0
-# The water lags the knob: on its way to a wrong speed, it may seem right for 15 s.
-_FLOW_WINDOWS = {"rpm": 3, "speed": 5}
+# The water lags the knob: on its way to a wrong speed, it may seem right for 25 s. And a short
+# mean of its speed scatters about as much as the change that is allowed.
+_FLOW_S, _FLOW_WINDOWS = {"rpm": 5.0, "speed": 12.0}, 3
 _OF_SPEED_CHANGE, _OF_SPEED = 0.15, 0.02
 _PITOT_REST_M_S = 0.05  # its zero is not known yet, or has drifted
 _FEWEST_READINGS = 3
+_PATIENCE_S, _COASTING_PATIENCE_S = 90.0, 180.0  # then the operator is called to the screen
+_PAUSED = Notice("hands_free_paused")
 _LOOK_FLAGS = {
     *("wrong_weight", "swinging", "stray_zero", "zero_in_flow", "weight_in_flow"),
     *("no_data", "no_speed", "no_drag", "gap", "unsteady", "bad_frames"),
@@ -68,6 +72,18 @@ def _water_is_still(run_state: RunState, traces: Mapping[str, Trace], now_s: flo
     return speed.at_rest or bool(run_state.context.rig.meter.pitot and speed.m_s < _PITOT_REST_M_S)
 
 
+def _scatter_at_rest(run_state: RunState, per_gram: float) -> float:
+    """Give the largest standard deviation of a pan that nobody touches, in the reading's unit."""
+    context = run_state.context
+    sound = [means for means in run_state.dataset.steps if means.has_force]
+    zeros = [means.means["force"].bin_scatter for means in sound if means.step.kind == "zero"]
+    digit = min(filter(None, (means.means["force"].resolution for means in sound)), default=0.0)
+    if context.units["force"] == "g":
+        digit = context.rig.balance.resolution_g or digit
+    # A display that flickers between two values scatters by half a digit at most.
+    return max(_STILL_G * abs(per_gram), _STILL_OVER_NOISE * median(zeros or [0.0]), 0.501 * digit)
+
+
 def _still_step(
     request: StepRequest, run_state: RunState, traces: Mapping[str, Trace], now_s: float
 ) -> Verdict:
@@ -77,14 +93,12 @@ def _still_step(
     if not _water_is_still(run_state, traces, now_s):
         return "Waiting for still water."
     per_gram = load_n(1.0, rig.balance) / scale.n_per_reading
-    zeros = [means.means["force"] for means in _mounting(run_state) if means.step.kind == "zero"]
-    noise = median([zero.scatter for zero in zeros] or [0.0])
-    digit = (rig.balance.resolution_g or 0.0) * abs(per_gram)
-    readings = _recent(traces.get("force"), now_s, _STILL_S)
-    still = max(_STILL_G * abs(per_gram), _STILL_OVER_NOISE * noise, digit)
-    if readings is None or np.abs(readings - readings.mean()).max() > still + 2 * noise:
-        return "Waiting for the pan to be still."
-    if not zeros:
+    still_s = _STILL_S[request.kind]
+    readings = _recent(traces.get("force"), now_s, still_s)
+    too_soon = now_s - run_state.dataset.steps[-1].step.end_s < still_s
+    if too_soon or readings is None or readings.std() > _scatter_at_rest(run_state, per_gram):
+        return f"Waiting for the pan to be still for {still_s:g} s."
+    if not any(means.step.kind == "zero" for means in _mounting(run_state)):
         return None if request.kind == "zero" else Notice("hands_free_needs_gain")
     wanted_g, read_g = request.nominal or 0.0, (float(readings.mean()) - scale.zero) / per_gram
     share = _CALIBRATED_SHARE if scale.force.calibration else _OWN_SCALE_SHARE
@@ -119,11 +133,18 @@ def _flow_step(
         return Notice("hands_free_needs_speed")
     before_rpm = (last.nominal or 0.0) if last.kind in ("tare", "plate") else 0.0
     allowed = wanted * max(_OF_SPEED_CHANGE * abs(1 - before_rpm / rpm), _OF_SPEED)
-    for back in range(_FLOW_WINDOWS[role]):
-        readings = _recent(traces[role], now_s - back * _FLOW_S, _FLOW_S)
+    for back in range(_FLOW_WINDOWS):
+        readings = _recent(traces[role], now_s - back * _FLOW_S[role], _FLOW_S[role])
         if readings is None or abs(run_state.scale.value(role, readings.mean()) - wanted) > allowed:
             return f"Waiting for {rpm:g} rpm to settle."
     return "The meter shows no flow." if _water_is_still(run_state, traces, now_s) else None
+
+
+def _patience_s(run_state: RunState) -> float:
+    item, steps = run_state.plan.next, run_state.dataset.steps
+    stops = item is not None and item.request.kind not in ("tare", "plate")
+    coasts = stops and steps and steps[-1].step.kind in ("tare", "plate")
+    return _COASTING_PATIENCE_S if coasts else _PATIENCE_S
 
 
 class HandsFree:
@@ -136,15 +157,26 @@ class HandsFree:
         self.on = False
         self.held = False  # by a front end, whose operator has chosen another step
         self.waiting: Message = ""  # what it is waiting for
+        self.stuck = False  # it needs a key, or has waited for too long
         self._begun_after: int | None = None
+        self._waits_since_s: float | None = None
+
+    @property
+    def calls(self) -> bool:
+        """Whether to sound for the operator. A pause has had its sound, or was asked for."""
+        return self.stuck and self.waiting != _PAUSED
 
     def began(self, steps_done: int) -> None:
-        self._begun_after, self.waiting = steps_done, ""
+        self._begun_after, self._waits_since_s = steps_done, None
+        self.stuck, self.waiting = False, ""
 
     def is_due(self, run_state: RunState, traces: Mapping[str, Trace], now_s: float) -> bool:
         """Tell whether to start the plan's next step now. Call it while no step is under way."""
         verdict = self._verdict(run_state, traces, now_s) if self.on and not self.held else ""
-        self.waiting = verdict or ""
+        if self._waits_since_s is None or not verdict:
+            self._waits_since_s = now_s
+        too_long = now_s - self._waits_since_s > _patience_s(run_state)
+        self.waiting, self.stuck = verdict or "", too_long or isinstance(verdict, Notice)
         return verdict is None
 
     def _verdict(self, run_state: RunState, traces: Mapping[str, Trace], now_s: float) -> Verdict:
@@ -153,11 +185,9 @@ class HandsFree:
             return ""
         # The first step is the operator's, and so is the zero that a restarted balance calls for.
         if not steps or item.index is None or self._begun_after in (None, len(steps)):
-            return Notice("hands_free_paused")
+            return _PAUSED
         if needs_a_look(run_state):
-            return Notice("hands_free_paused")
+            return _PAUSED
         if item.request.kind in ("tare", "plate"):
             return _flow_step(item.request, run_state, traces, now_s)
-        if now_s - steps[-1].step.end_s < _STILL_S:
-            return ""
         return _still_step(item.request, run_state, traces, now_s)

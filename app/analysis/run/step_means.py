@@ -36,6 +36,7 @@ class ChannelMean:
     change: float = 0.0  # from the window's start to its end, where that is significant
     resolution: float = 0.0  # the display step, where the readings flicker by it
     typed: bool = False
+    bin_scatter: float = 0.0  # of the bins' means; a fast card's is far below its `scatter`
 
     @property
     def u(self) -> float:
@@ -132,12 +133,14 @@ def _mean(sound: _Sound, swings: Swings) -> ChannelMean:
     readings = sound.readings
     values = swings.taken_from((sound.time_s, readings))
     within_bins = float(np.mean(sound.ranges)) / 2
+    between_bins = float((readings - readings[0]).std())
     return ChannelMean(
         float(values[0] + (values - values[0]).mean()),
         tuple(cosine_terms(values).tolist()),
-        max(float((readings - readings[0]).std()), within_bins),
+        max(between_bins, within_bins),
         change_over(values) if drifts(values, 0.0) else 0.0,
         sound.resolution,
+        bin_scatter=between_bins,
     )
 
 

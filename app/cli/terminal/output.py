@@ -5,7 +5,7 @@ import time
 from collections import Counter
 
 from ...acquisition.drive.sweep import HANDS_ON
-from ...acquisition.hands_free import needs_a_look
+from ...acquisition.hands_free import HandsFree, needs_a_look
 from ...acquisition.plan import StepRequest
 from ...acquisition.progress import progress_text
 from ...acquisition.state import RunMessage, RunState
@@ -17,7 +17,13 @@ from ...text.result_tables import cf_text
 from ...units import GRAM_FORCE_N
 from ..output import print_json, say
 
-_BELL_S = 0.3
+_BELL_S, _LOOK_BELLS = 0.3, 3
+
+
+def _ring(times: int) -> None:
+    for _ in range(times if sys.stderr.isatty() else 0):
+        print("\a", end="", file=sys.stderr, flush=True)
+        time.sleep(_BELL_S)
 
 
 def step_line(run_state: RunState, number: int) -> str:
@@ -38,8 +44,9 @@ def step_line(run_state: RunState, number: int) -> str:
 
 
 class TerminalOutput:
-    def __init__(self, run_state: RunState, as_json: bool) -> None:
+    def __init__(self, run_state: RunState, hands_free: HandsFree, as_json: bool) -> None:
         self._as_json = as_json
+        self._hands_free, self._told_stuck = hands_free, False
         self._heard = run_state
         self._said = Counter(run_state.messages if run_state.dataset.steps else ())
         self._alerted: set[tuple[float, str]] = set()
@@ -86,14 +93,20 @@ class TerminalOutput:
             point=point and point_json(point),
         )
         self.news(run_state)
-        if (
-            step.kind != "mount"
-            and run_state.context.rig.procedure.hands_free
-            and sys.stderr.isatty()
-        ):
-            for _ in range(3 if needs_a_look(run_state) else 1):
-                print("\a", end="", file=sys.stderr, flush=True)
-                time.sleep(_BELL_S)
+        self._told_stuck = False
+        if step.kind != "mount" and self._hands_free.on:
+            _ring(_LOOK_BELLS if needs_a_look(run_state) else 1)
+
+    def hands_free_wait(self) -> None:
+        """Say once why the next step does not start by itself.
+
+        A line that rewrites itself would wipe out what the operator is typing.
+        """
+        hands_free = self._hands_free
+        told, self._told_stuck = self._told_stuck, hands_free.stuck
+        if self._told_stuck and not told and (text := in_words(hands_free.waiting)):
+            self.event("notice", text, message=text, step=None)
+            _ring(_LOOK_BELLS if hands_free.calls else 0)
 
     def prompt(self, run_state: RunState, armed: bool = False) -> None:
         item = run_state.plan.next
@@ -103,9 +116,9 @@ class TerminalOutput:
         elif item and armed:
             text = f"Next: {item.request.label}. Press Enter and the drive sets it, or type sweep."
         elif item is not None:
-            text = (
-                f"Next: {item.request.instruction}, then press Enter. ({progress_text(run_state)}.)"
-            )
+            by_itself = self._hands_free.on and item.request.kind != "mount"
+            then = ". Hands free is on" if by_itself else ", then press Enter"
+            text = f"Next: {item.request.instruction}{then}. ({progress_text(run_state)}.)"
         (inform if self._as_json else say)(text)
 
     def alerts(self, view: View) -> None:

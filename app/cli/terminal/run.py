@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from typing import NamedTuple
 
 from ....reduction.notice import Notice
 from ...acquisition.drive.control import DriveControl
@@ -55,14 +56,22 @@ def _read_lines(take: Callable[[str | None], None]) -> None:
     take(None)
 
 
+class _Line(NamedTuple):
+    """A line of input, and how far the run had come when it was typed."""
+
+    text: str | None  # None is the end of input
+    drive_stops: int
+    steps_done: int
+
+
 class _Terminal:
     def __init__(self, run: LiveRun, stop: threading.Event, as_json: bool) -> None:
         self._run, self._session, self._stop = run, run.session, stop
         run.session.alerts = True
-        # Each line, with the count of the drive's stops when it was typed.
-        self._lines = queue.Queue[tuple[str | None, int]](maxsize=1000)
+        self._lines = queue.Queue[_Line](maxsize=1000)
+        self._started_itself = 0  # the number of the last step that hands free began
         self._steps_told = len(run.session.run_state.dataset.steps)
-        self.output = TerminalOutput(run.session.run_state, as_json)
+        self.output = TerminalOutput(run.session.run_state, run.session.hands_free, as_json)
 
     def _pause(self) -> bool:
         """Wait a moment, and say whether to go on."""
@@ -94,7 +103,8 @@ class _Terminal:
             at_once = drive.armed and verb in (*HANDS_ON, "quit", "exit") and sys.stdin.isatty()
             if verb == "disarm" or at_once:
                 drive.stop()
-        self._lines.put((line, drive.stops if drive else 0))
+        steps_done = len(self._session.run_state.dataset.steps)
+        self._lines.put(_Line(line, drive.stops if drive else 0, steps_done))
 
     def _prompt(self) -> None:
         self.output.prompt(self._session.run_state, bool(self._run.drive and self._run.drive.armed))
@@ -109,18 +119,30 @@ class _Terminal:
         session.hands_free.on = session.context.rig.procedure.hands_free and sys.stdin.isatty()
         self._prompt()
         while not (self._stop.is_set() or session.fault):
-            if session.busy or len(session.run_state.dataset.steps) > self._steps_told:
-                self._follow_step()  # it has started by itself
+            self._follow_own_step()
             self.output.news(session.run_state)
+            self.output.hands_free_wait()
             try:
-                line, stops = self._lines.get(timeout=5 * _POLL_S)
+                line, stops, steps_done = self._lines.get(timeout=5 * _POLL_S)
             except queue.Empty:
                 continue
             if line is None or words_of(line) in (["quit"], ["exit"]):
                 if line is not None:
                     self.output.event("ok")
                 return
-            self._obey(line, stops)
+            self._follow_own_step()
+            # An Enter meant for that step must not start the next, which nobody has prepared.
+            if words_of(line) == [""] and steps_done < self._started_itself <= self._steps_told:
+                self.output.error("That step had started by itself, so Enter was not needed.")
+            else:
+                self._obey(line, stops)
+
+    def _follow_own_step(self) -> None:
+        """Follow a step that has started by itself, if there is one."""
+        session = self._session
+        if session.busy or len(session.run_state.dataset.steps) > self._steps_told:
+            self._started_itself = self._steps_told + 1
+            self._follow_step()
 
     def _obey(self, line: str, stops: int) -> None:
         session = self._session

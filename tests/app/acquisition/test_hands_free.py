@@ -1,5 +1,8 @@
 """Steps that start and end by their signals, and a plan that follows the operator."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from support.simulated import FRAME, PLATE, ZERO, bench_of, do, flows, simulated, weights
@@ -71,7 +74,7 @@ def test_a_half_turned_knob_is_not_taken_for_the_step(run):
     run.bench.tank.set_rpm(550)
     assert steps_after(run, 60) == 3
     run.bench.tank.set_rpm(600)
-    assert steps_after(run, 40) == 4
+    assert steps_after(run, 50) == 4
 
 
 def test_it_waits_for_a_key_after_a_cancelled_step_and_after_a_fault(run):
@@ -119,3 +122,38 @@ def test_a_tank_with_no_meter_leaves_each_speed_to_the_key(tmp_path):
         do(run, FRAME, ZERO, *flows("tare", 500))
         assert steps_after(run, 2) == 3
         assert "start this step" in in_words(run.session.hands_free.waiting)
+
+
+def test_a_fast_cards_noise_does_not_hide_a_hand(tmp_path):
+    bench = Bench(in_ordinary_tank(kagoshima(1)), 3, "ni")
+    with simulated(tmp_path / "run.h5", bench, brief) as run:
+        run.session.hands_free.on = True
+        do(run, FRAME, ZERO, *weights(20))
+        for tremor_g in np.random.default_rng(0).normal(0, 0.25, 200):
+            run.bench.tank.hang(40 + tremor_g)
+            assert steps_after(run, 0.2) == 3
+        run.bench.tank.hang(40)
+        assert steps_after(run, 20) == 4
+
+
+@pytest.mark.parametrize("changes", [{"balance_noise_g": 1.0}, {"resolution_g": 0.5}], ids=str)
+def test_a_noisy_or_coarse_balance_still_counts_as_still(tmp_path, changes):
+    bench = Bench(replace(in_ordinary_tank(kagoshima(1)), **{"balance_noise_g": 0.3, **changes}))
+    with simulated(tmp_path / "run.h5", bench, brief) as run:
+        run.session.hands_free.on = True
+        do(run, FRAME, ZERO, *weights(20))
+        run.bench.tank.hang(40)
+        assert steps_after(run, 25) == 4
+
+
+def test_it_calls_the_operator_who_hung_a_wrong_weight_and_left(run):
+    hands_free = run.session.hands_free
+    do(run, FRAME, ZERO)
+    run.bench.tank.hang(30)
+    run.advance(80)
+    assert not hands_free.calls
+    run.advance(20)
+    assert hands_free.calls
+    run.bench.tank.hang(20)
+    assert steps_after(run, 20) == 3
+    assert not hands_free.calls

@@ -129,7 +129,8 @@ def test_the_used_cell_of_an_export_restores_a_point(cli, frozen, tmp_path):
 
 def test_the_terminal_warns_once_during_the_step_and_restore_is_kept(cli, out, capsys):
     with simulated(out, keep=True) as run:
-        output, run.session.alerts = TerminalOutput(run.session.run_state, False), True
+        output = TerminalOutput(run.session.run_state, run.session.hands_free, False)
+        run.session.alerts = True
         do(run, PLATE, ZERO, *flows("plate", 300))
         carry_out(run.bench.tank, request := StepRequest("plate", 400))
         run.session.begin(request)

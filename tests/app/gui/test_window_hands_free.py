@@ -38,9 +38,14 @@ def test_a_calibration_by_itself_runs_hands_free_to_its_verdict(user, tmp_path, 
     user.until(lambda: session.busy)
     for done in range(1, 6):
         while len(session.run_state.dataset.steps) < done:
-            assert run.bench.time_s < 60 * done
+            assert run.bench.time_s < 60 * done + 100 * (done > 2)
             run.advance()
         user.until(lambda done=done: len(beeps) == done)
+        if done == 2:  # the operator has left with the wrong weight on
+            run.advance(100)
+            user.until(lambda: len(beeps) == 5)
+            assert "Waiting for 40 g; the balance reads 20 g" in page.hands_free.waiting
+            del beeps[2:]
         if item := session.run_state.plan.next:
             carry_out(bench.tank, item.request)
     user.until(lambda: page.controls.main.text() == "Finish and save")
