@@ -18,18 +18,16 @@ from PySide6.QtGui import (
     QDropEvent,
     QGuiApplication,
 )
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from ..storage.mirror import is_mirror
-from ..version import software
 from .background import Progress, Result, Task
-from .manual import Manual
+from .help_menu import HelpMenu
 from .menus import ViewMenus, add_action
 from .preferences import Preferences, import_memory
 from .start_page import StartPage
 from .theme import DESIGN_HEIGHT, DESIGN_WIDTH, styled_label, theme
 from .widgets.files import RESULT_FILES, RIG_FILES, ask_file
-from .widgets.labels import message_box
 
 if TYPE_CHECKING:
     from ..acquisition.recorder import Recorder, Setup
@@ -46,22 +44,6 @@ if TYPE_CHECKING:
 
 _TOLD_MS = 8000
 _EXPORT_KEYS = {"figure": "Ctrl+G", "table": "Ctrl+T", "report": "Ctrl+R"}
-
-
-def _keys_text() -> str:
-    from .run.live_controls import BUTTONS
-
-    return "\n".join(
-        [
-            "Space\tThe main button",
-            *(f"{key}\t{tip}" for _, key, tip in BUTTONS.values()),
-            "E\tCorrect the typed reading that is marked",
-            "D\tIn practice: set the tank as instructed",
-            ", and .\tIn replay: a step back or forward",
-            "Ctrl+1…5\tThe tabs of the results",
-            "Tab, Enter\tMove to a button, step or point, and open it",
-        ]
-    )
 
 
 def _dropped_files(data: QMimeData) -> list[Path]:
@@ -127,10 +109,6 @@ class MainWindow(QMainWindow):
         page.back.connect(self.show_start)
         page.settled.connect(self._show_imported)
         return page
-
-    @cached_property
-    def manual(self) -> Manual:
-        return Manual(self)
 
     @cached_property
     def campaign(self) -> "CampaignPage":
@@ -374,13 +352,18 @@ class MainWindow(QMainWindow):
             add_action(self._export_menu, f"&{what.capitalize()}…", export, key)
         add_action(self._export_menu, "Show the f&older", self._show_folder)
         bar.addMenu(self._view_menus.view)
-        about = f"{software()}\n\nFlat-plate friction tests in a circulating water tank."
-        helping = bar.addMenu("&Help")
-        add_action(helping, "&Manual", lambda: self.manual.bring_up(), "F1")
-        add_action(helping, "&Keys", lambda: self._inform("Keys", _keys_text()), "Shift+F1")
-        add_action(helping, "&Self-test…", partial(self.leave_for, self._ask_selftest))
-        add_action(helping, "Put a shortcut on the &desktop", self._put_shortcut)
-        add_action(helping, "&About", partial(self._inform, "About", about))
+        self.help_menu = HelpMenu(self, self.tell, self._leave_to_start)
+        bar.addMenu(self.help_menu)
+
+    def _leave_to_start(self, then: Callable[[Path], object]) -> None:
+        """Go to the start page, and then pass on the folder of the page that was left."""
+
+        def go() -> None:
+            folder = self.folder()
+            self.show_start()
+            then(folder)
+
+        self.leave_for(go)
 
     def _ask_open(self) -> None:
         ask_file(
@@ -405,23 +388,8 @@ class MainWindow(QMainWindow):
         if self.page:
             ask_export(self.page, what, self.tell)
 
-    def _ask_selftest(self) -> None:
-        from .this_pc import ask_selftest
-
-        folder = self.folder()
-        self.show_start()  # a real test must not share the PC with it
-        ask_selftest(self, folder)
-
-    def _put_shortcut(self) -> None:
-        from .this_pc import put_shortcut
-
-        put_shortcut(self, self.tell)
-
     def _show_folder(self) -> None:
         QDesktopServices.openUrl(QUrl.fromLocalFile(str(self.folder().absolute())))
-
-    def _inform(self, title: str, text: str) -> None:
-        message_box(self, title, text, QMessageBox.Icon.NoIcon).open()
 
     def _open(self, path: Path, said: str = "") -> None:
         from ..storage.recording import DamagedRunError

@@ -41,7 +41,7 @@ def _shows_points(window: MainWindow) -> bool:
 
 
 def _has_manual(window: MainWindow) -> bool:
-    return not window.manual.reader.document().isEmpty()
+    return not window.help_menu.manual.reader.document().isEmpty()
 
 
 def draw_run(run: Path) -> None:
