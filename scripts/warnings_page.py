@@ -122,7 +122,7 @@ SUBJECTS = (
         "check that this was right. [Tables and logs](tables.md) says how a file is read.",
         [*tables.WORDINGS],
         "app/tables/table.py app/tables/layout.py app/tables/delimited.py app/tables/numbers.py "
-        "app/tables/sheet.py app/tables/collector.py app/tables/formats/tdms.py",
+        "app/tables/read.py app/tables/sheet.py app/tables/collector.py app/tables/formats/tdms.py",
     ),
     Subject(
         "Points, logs and tares from files",

@@ -10,6 +10,7 @@ from typing import IO, TYPE_CHECKING
 from ..errors import FaultError, InputError
 from ..storage.files import remove, require_possible_name, sha256_of
 from ..storage.opening import is_run
+from ..tables.read import file_and_sheet
 
 if TYPE_CHECKING:
     from ..analysis.measured import MeasuredInput
@@ -31,7 +32,7 @@ def check_output(flag: str, out: Path | None, inputs: Sequence[Path | None]) -> 
         what = "is a folder" if out.is_dir() else "is in a folder that does not exist"
         raise InputError(f"{flag} {out} {what}; choose another name.")
     for path in filter(None, inputs):
-        workbook = path.parent / path.name.rpartition("#")[0]
+        workbook, _ = file_and_sheet(path)
         if out.exists() and any(p.exists() and p.samefile(out) for p in (path, workbook)):
             raise InputError(f"{flag} {out} is one of the inputs; choose another name.")
     if is_run(out):

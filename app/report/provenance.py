@@ -14,6 +14,7 @@ from ..analysis.typed_options import TypedOptions
 from ..records import Event
 from ..rig.model import KeyPath, Rig
 from ..storage.files import run_of, sha256_of
+from ..tables.read import file_and_sheet
 from ..text.rig_labels import CHOICES, DRIVERS, unit_of, words_for
 
 _OPTION_WORDS = {
@@ -53,7 +54,7 @@ def _given(flags: TypedOptions) -> Iterator[str]:
 def _checksums(flags: TypedOptions) -> Iterator[tuple[str, str]]:
     for key, path in vars(flags).items():
         if isinstance(path, Path):
-            names = (run_of(path), path.parent / path.name.rpartition("#")[0])
+            names = (run_of(path), file_and_sheet(path)[0])
             if file := next(filter(Path.is_file, names), None):
                 yield f"{path.name} ({key})", sha256_of(file)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ...reduction.notice import Notice
+from ...reduction.notice import Message, Notice
 from ..errors import InputError
 from ..text_encoding import LEGACY_ENCODINGS, marked_encoding, unmarked_encoding
 from .choosing import choose_columns, count_roles
@@ -32,6 +32,12 @@ class OpenTable(NamedTuple):
 
     def sheet_for(self, roles: Collection[str]) -> Sheet:
         return _choose_sheet(self.name, self.sheets, self.options, roles)
+
+    def without_blocks(self) -> list[Message]:
+        """Warn if a block was asked for. Call it where none was found, so that all is read."""
+        if (wanted := self.options.block).casefold() in ("", "all", "1"):
+            return []
+        return [f"{self.name} has no block {quoted(wanted)}, so all of it was read as one table."]
 
 
 def file_and_sheet(path: Path) -> tuple[Path, str]:
@@ -73,6 +79,8 @@ def read_table(
         sheet, options = file.sheet_for(roles), replace(file.options, spare=frozenset(spare))
         choices = choose_columns(sheet.head, options, roles)
         body = sheet.load(choices)
+    if not body.blocks:
+        body.warnings += file.without_blocks()
     if options.block.casefold() == "all":
         body.blocks = []
     if len(body.blocks) > MAX_BLOCKS:

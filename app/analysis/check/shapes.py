@@ -189,7 +189,8 @@ def _read_load_columns(
     for name, part in parts:
         if not (file := _of_columns(path, columns, weights, opened, head, part)):
             return []
-        files.append(replace(file, name=name))
+        missed = opened.without_blocks() if len(groups) == 1 else []
+        files.append(replace(file, name=name, warnings=(*file.warnings, *missed)))
     return files
 
 

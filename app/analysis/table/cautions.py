@@ -9,8 +9,7 @@ from ....reduction.measurements import Measurement
 from ....reduction.notice import Message, Notice
 from ...errors import InputError
 from ...tables.headers import parse_heading
-from ...tables.options import parse_options, role_of, setting
-from ...tables.sheet import quoted
+from ...tables.options import role_of, setting
 from ...tables.table import Table
 from ...tables.time_columns import may_hold_times
 from ...units import find_unit
@@ -77,14 +76,6 @@ def missed_times(table: Table, columns: Sequence[str]) -> list[Message]:
         if index not in taken and may_hold_times(table.head, index)
     ]
     return found[:1]
-
-
-def missed_block(table: Table, columns: Sequence[str]) -> list[Message]:
-    """Warn if a block was asked for, but none was found, so that all rows were read."""
-    wanted = parse_options(columns).block
-    if table.title or wanted.casefold() in ("", "all", "1"):
-        return []
-    return [f"{table.name} has no block {quoted(wanted)}, so all its rows were read as one table."]
 
 
 def astern_cautions(table: Table, points: Sequence[Measurement]) -> list[Message]:

@@ -18,7 +18,6 @@ from ..options import InputOptions
 from .cautions import (
     astern_cautions,
     is_exported_samples,
-    missed_block,
     missed_times,
     refuse_whole_run,
     unused_offsets,
@@ -230,8 +229,7 @@ def measure_table(path: Path, options: InputOptions) -> MeasuredInput:
     refuse_whole_run(table)
     if table.has("reading"):
         options = options.for_balance(options.calibration, table.unit("reading").symbol)
-    cautions = missed_block(table, options.columns)
-    cautions += [] if options.tare else unused_offsets(table)
+    cautions = [] if options.tare else unused_offsets(table)
     dataset = _measure_blocks(table, path, options)
     earlier = {"Calibration": options.calibration, "Tare": options.tare}
     failures = options.calibration.verdict.failures if options.calibration else ()

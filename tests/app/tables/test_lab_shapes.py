@@ -252,6 +252,10 @@ def test_a_block_that_is_not_found_is_not_passed_over_in_silence(here, run):
     assert "a.csv has no block '2'" in run(f"reduce a.csv {P} --column block=2").err
     write("b.csv", "Bare", HEADER, FIVE, "Painted", HEADER, ROUGH)
     assert "no block" not in run(f"reduce b.csv {P} --column block=2").err
+    write("rows.csv", "Mass (g),Reading (mV)", [(0, 5), (10, 25), (20, 45)])
+    write("wide.csv", "0 g,10 g,20 g", [(5, 25, 45), (5.1, 25.1, 45.1), (4.9, 24.9, 44.9)])
+    for name in ("rows.csv", "wide.csv"):
+        assert run(f"calibrate {name} --column block=2").err.count(f"{name} has no block") == 1
 
 
 def test_loads_going_up_and_down_stay_one_calibration(here, run):
