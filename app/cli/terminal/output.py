@@ -142,7 +142,7 @@ class TerminalOutput:
         if activity.u95_over_target is not None:
             parts.append(f"{activity.u95_over_target:.1f} × target")
         phase = "waiting for still water" if activity.phase == "coasting" else activity.phase
-        line = f"  {phase}, {view.time_s - activity.began_s:.0f} s: {', '.join(parts)}"
+        line = f"  {phase}, {view.time_s - activity.began_s:z.0f} s: {', '.join(parts)}"
         print(f"\r{line:<{self._status_width}}", end="", file=sys.stderr, flush=True)
         self._status_width = len(line)
 
