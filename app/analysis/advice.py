@@ -20,8 +20,8 @@ from ..tables.headers import is_any_unit, roles_named
 from ..tables.layout import load_in
 from ..tables.options import role_of, with_settings
 from ..tables.preview import ColumnPreview, Preview, preview_table
-from ..tables.read import file_and_sheet
 from ..tables.roles import PARTICULARS, ROLES
+from ..tables.sheet_path import file_and_sheet
 from ..units import find_unit, number_text
 from .check.check import CheckRequest, check_files
 from .check.files import CALIBRATION_ROLES

@@ -15,7 +15,7 @@ from ...reduction.pipeline import analyse
 from ...reduction.plates import surface_key
 from ...reduction.settings import Analysis
 from ..errors import InputError, sentence_of
-from ..tables.read import file_and_sheet
+from ..tables.sheet_path import file_and_sheet
 from .campaign_file import Campaign, Entry
 from .measured import MeasuredInput
 from .options import InputOptions

@@ -10,7 +10,7 @@ from typing import IO, TYPE_CHECKING
 from ..errors import FaultError, InputError
 from ..storage.files import remove, require_possible_name, sha256_of
 from ..storage.opening import is_run
-from ..tables.read import file_and_sheet
+from ..tables.sheet_path import file_and_sheet
 
 if TYPE_CHECKING:
     from ..analysis.measured import MeasuredInput

@@ -14,7 +14,7 @@ from ..analysis.typed_options import TypedOptions
 from ..records import Event
 from ..rig.model import KeyPath, Rig
 from ..storage.files import run_of, sha256_of
-from ..tables.read import file_and_sheet
+from ..tables.sheet_path import file_and_sheet
 from ..text.rig_labels import CHOICES, DRIVERS, unit_of, words_for
 
 _OPTION_WORDS = {

@@ -11,9 +11,10 @@ from .choosing import choose_columns, named_columns
 from .delimited import first_lines
 from .headers import parse_heading
 from .options import Options
-from .read import file_and_sheet, open_table, scan_text
+from .read import open_table, scan_text
 from .roles import ALL_ROLES
 from .sheet import Choice, Head
+from .sheet_path import file_and_sheet
 from .splitting import find_separator, split_rows
 
 _ROWS_SHOWN = 60

@@ -17,6 +17,7 @@ from .limits import MAX_BLOCKS, MAX_FILE_BYTES
 from .options import Options, parse_options, setting
 from .roles import ALL_ROLES, PARTICULARS
 from .sheet import Body, Choice, Floats, Sheet, quoted
+from .sheet_path import file_and_sheet
 from .table import Table
 from .times import date_in
 
@@ -38,14 +39,6 @@ class OpenTable(NamedTuple):
         if (wanted := self.options.block).casefold() in ("", "all", "1"):
             return []
         return [f"{self.name} has no block {quoted(wanted)}, so all of it was read as one table."]
-
-
-def file_and_sheet(path: Path) -> tuple[Path, str]:
-    """Take `FILE#NAME` apart, unless a file has that whole name."""
-    file, _, title = path.name.rpartition("#")
-    if file and not path.exists() and path.with_name(file).is_file():
-        return path.with_name(file), title
-    return path, ""
 
 
 @contextmanager
