@@ -13,6 +13,7 @@ from ...calibration.balance import load_n
 from ...calibration.steady import spikes
 from ...reduction.notice import Message, Notice
 from ..analysis.run.bins import Trace
+from ..analysis.run.reading_errors import stated_force_step
 from ..analysis.run.step_means import StepMeans
 from .plan import StepRequest
 from .state import RunState
@@ -38,6 +39,8 @@ _LOOK_FLAGS = {
     *("no_data", "no_speed", "no_drag", "gap", "unsteady", "bad_frames"),
 }
 
+LOOK_BEEPS = 3  # "look at the screen"; one beep says "done, go on"
+
 Verdict = Message | None  # why the step cannot start yet; None if it can
 
 
@@ -47,6 +50,12 @@ def needs_a_look(run_state: RunState) -> bool:
     if not steps:
         return False
     return steps[-1].left_out or not _LOOK_FLAGS.isdisjoint(run_state.flags_of(len(steps)))
+
+
+def beeps_after_step(run_state: RunState) -> int:
+    if run_state.dataset.steps[-1].step.kind == "mount":
+        return 0
+    return LOOK_BEEPS if needs_a_look(run_state) else 1
 
 
 def _recent(trace: Trace | None, end_s: float, span_s: float) -> Floats | None:
@@ -74,12 +83,10 @@ def _water_is_still(run_state: RunState, traces: Mapping[str, Trace], now_s: flo
 
 def _scatter_at_rest(run_state: RunState, per_gram: float) -> float:
     """Give the largest standard deviation of a pan that nobody touches, in the reading's unit."""
-    context = run_state.context
     sound = [means for means in run_state.dataset.steps if means.has_force]
     zeros = [means.means["force"].bin_scatter for means in sound if means.step.kind == "zero"]
-    digit = min(filter(None, (means.means["force"].resolution for means in sound)), default=0.0)
-    if context.units["force"] == "g":
-        digit = context.rig.balance.resolution_g or digit
+    seen = filter(None, (means.means["force"].resolution for means in sound))
+    digit = stated_force_step(run_state.context) or min(seen, default=0.0)
     # A display that flickers between two values scatters by half a digit at most.
     return max(_STILL_G * abs(per_gram), _STILL_OVER_NOISE * median(zeros or [0.0]), 0.501 * digit)
 
@@ -173,10 +180,12 @@ class HandsFree:
     def is_due(self, run_state: RunState, traces: Mapping[str, Trace], now_s: float) -> bool:
         """Tell whether to start the plan's next step now. Call it while no step is under way."""
         verdict = self._verdict(run_state, traces, now_s) if self.on and not self.held else ""
+        self.waiting = verdict or ""
         if self._waits_since_s is None or not verdict:
-            self._waits_since_s = now_s
-        too_long = now_s - self._waits_since_s > _patience_s(run_state)
-        self.waiting, self.stuck = verdict or "", too_long or isinstance(verdict, Notice)
+            self._waits_since_s, too_long = now_s, False
+        else:
+            too_long = now_s - self._waits_since_s > _patience_s(run_state)
+        self.stuck = too_long or isinstance(verdict, Notice)
         return verdict is None
 
     def _verdict(self, run_state: RunState, traces: Mapping[str, Trace], now_s: float) -> Verdict:

@@ -17,10 +17,14 @@ _COARSEST_KNOTS = 0.1
 _FEWEST_DRAGS = 3
 
 
+def stated_force_step(context: RunContext) -> float | None:
+    """Give the display step that the rig states, if the balance reads in its unit."""
+    return context.rig.balance.resolution_g if context.units["force"] == "g" else None
+
+
 def _display_step(context: RunContext, role: str, steps: Sequence[StepMeans]) -> float:
     means = [step.means[role] for step in steps]
-    stated = context.rig.balance.resolution_g
-    if role == "force" and stated and context.units[role] == "g":
+    if role == "force" and (stated := stated_force_step(context)):
         return stated
     seen = [mean.resolution for mean in means if mean.resolution]
     still = np.array([mean.value for mean in means if not mean.scatter])

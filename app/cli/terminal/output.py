@@ -5,7 +5,7 @@ import time
 from collections import Counter
 
 from ...acquisition.drive.sweep import HANDS_ON
-from ...acquisition.hands_free import HandsFree, needs_a_look
+from ...acquisition.hands_free import LOOK_BEEPS, HandsFree, beeps_after_step
 from ...acquisition.plan import StepRequest
 from ...acquisition.progress import progress_text
 from ...acquisition.state import RunMessage, RunState
@@ -17,7 +17,7 @@ from ...text.result_tables import cf_text
 from ...units import GRAM_FORCE_N
 from ..output import print_json, say
 
-_BELL_S, _LOOK_BELLS = 0.3, 3
+_BELL_S = 0.3
 
 
 def _ring(times: int) -> None:
@@ -94,8 +94,8 @@ class TerminalOutput:
         )
         self.news(run_state)
         self._told_stuck = False
-        if step.kind != "mount" and self._hands_free.on:
-            _ring(_LOOK_BELLS if needs_a_look(run_state) else 1)
+        if self._hands_free.on:
+            _ring(beeps_after_step(run_state))
 
     def hands_free_wait(self) -> None:
         """Say once why the next step does not start by itself.
@@ -106,7 +106,7 @@ class TerminalOutput:
         told, self._told_stuck = self._told_stuck, hands_free.stuck
         if self._told_stuck and not told and (text := in_words(hands_free.waiting)):
             self.event("notice", text, message=text, step=None)
-            _ring(_LOOK_BELLS if hands_free.calls else 0)
+            _ring(LOOK_BEEPS if hands_free.calls else 0)
 
     def prompt(self, run_state: RunState, armed: bool = False) -> None:
         item = run_state.plan.next

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QCheckBox, QWidget
 
-from ...acquisition.hands_free import needs_a_look
+from ...acquisition.hands_free import LOOK_BEEPS, beeps_after_step
 from ...acquisition.progress import progress_text
 from ...acquisition.session import Session
 from ...acquisition.state import RunState
@@ -12,16 +12,13 @@ from ...messages.catalogue import in_words
 from ..widgets.labels import Note
 from ..widgets.layout import column, fill
 
-_DONE_BEEPS_MS, _LOOK_BEEPS_MS = (0,), (0, 350, 700)
+_BEEP_EVERY_MS = 350
 
 
-def _sound_of_change(before: RunState, now: RunState) -> tuple[int, ...]:
+def _beeps_for_change(before: RunState, now: RunState) -> int:
     if any(event.kind in ("lost", "fault") for event in now.events[len(before.events) :]):
-        return _LOOK_BEEPS_MS
-    steps = now.dataset.steps
-    if len(steps) <= len(before.dataset.steps) or steps[-1].step.kind == "mount":
-        return ()
-    return _LOOK_BEEPS_MS if needs_a_look(now) else _DONE_BEEPS_MS
+        return LOOK_BEEPS
+    return beeps_after_step(now) if len(now.dataset.steps) > len(before.dataset.steps) else 0
 
 
 class HandsFreeBar(QWidget):
@@ -49,11 +46,11 @@ class HandsFreeBar(QWidget):
         self._hands_free.held = held
         called, self._called = self._called, self._hands_free.calls
         before, self._run_state = self._run_state, run_state
-        sound: tuple[int, ...] = ()
+        beeps = 0
         if run_state is not before:
             self.progress.say(progress_text(run_state))
-            sound = _sound_of_change(before, run_state)
+            beeps = _beeps_for_change(before, run_state)
         if self._called and not called:
-            sound = _LOOK_BEEPS_MS
-        for delay_ms in sound if aloud else ():
-            QTimer.singleShot(delay_ms, self, QApplication.beep)
+            beeps = LOOK_BEEPS
+        for beep in range(beeps if aloud else 0):
+            QTimer.singleShot(beep * _BEEP_EVERY_MS, self, QApplication.beep)
