@@ -44,10 +44,15 @@ def parse_spans(texts: Sequence[str], flag: str) -> tuple[Span, ...]:
     return tuple(spans)
 
 
+def names_for(name: str) -> set[str]:
+    """List what a flag may call a table: its own name, or its file's if it is `FILE#SHEET`."""
+    return {name, name.partition("#")[0]}
+
+
 def check_files_named(
     spans: Sequence[Span], names: Sequence[str], restless: Sequence[str] = ()
 ) -> None:
-    known = {"", *names, *(name.partition("#")[0] for name in names)}
+    known = {""}.union(*map(names_for, names))
     named = {str(span): span.file for span in spans} | {f"{name}=none": name for name in restless}
     for text, file in named.items():
         if file not in known:
@@ -55,7 +60,7 @@ def check_files_named(
 
 
 def spans_for(spans: Sequence[Span], name: str) -> list[Span]:
-    return sorted(span for span in spans if span.file in ("", name, name.partition("#")[0]))
+    return sorted(span for span in spans if span.file in {"", *names_for(name)})
 
 
 def samples_in(name: str, time_s: "Floats", spans: Sequence[Span]) -> list[slice]:

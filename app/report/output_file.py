@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
+from ..checksum import sha256_of
 from ..errors import FaultError, InputError
-from ..storage.files import remove, require_possible_name, sha256_of
+from ..storage.files import remove, require_possible_name
 from ..storage.opening import is_run
 from ..tables.sheet_path import file_and_sheet
 

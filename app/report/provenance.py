@@ -11,9 +11,10 @@ from ..analysis.campaign_file import Campaign, campaign_among, listed_files
 from ..analysis.measured import MeasuredInput
 from ..analysis.run_files import open_run
 from ..analysis.typed_options import TypedOptions
+from ..checksum import sha256_of
 from ..records import Event
 from ..rig.model import KeyPath, Rig
-from ..storage.files import run_of, sha256_of
+from ..storage.files import run_of
 from ..tables.sheet_path import file_and_sheet
 from ..text.rig_labels import CHOICES, DRIVERS, unit_of, words_for
 

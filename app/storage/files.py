@@ -1,7 +1,6 @@
 """Name a run's files, and rename and remove them safely."""
 
 import errno
-import hashlib
 import itertools
 import os
 import re
@@ -72,11 +71,6 @@ def free_bytes(folder: Path) -> float:
     except OSError:
         return float("inf")
     return usage.free if usage.total else float("inf")
-
-
-def sha256_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def remove(*paths: Path) -> None:

@@ -17,12 +17,12 @@ import h5py
 import numpy as np
 
 from ...reduction.notice import Message, Notice
+from ..checksum import sha256_of
 from ..errors import InputError
 from ..records import Header, Samples
 from ..rig.load import parse_rig
 from ..rig.model import Rig
 from . import hdf5_tables
-from .files import sha256_of
 from .hdf5_tables import CHUNK_ROWS, StoredArray, link_name, read_text
 from .recording import (
     BLOCK_BYTES,

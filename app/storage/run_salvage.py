@@ -11,12 +11,12 @@ from urllib.parse import unquote
 
 import h5py
 
+from ..checksum import sha256_of
 from ..errors import InputError
 from ..records import Header, Samples
 from ..rig.load import parse_rig
 from ..rig.wiring import channel_units
 from . import hdf5_tables
-from .files import sha256_of
 from .guarded_stream import GuardedStream
 from .hdf5_tables import CHUNK_ROWS, link_name, read_text
 from .recording import Channel, RawBlock, Recording

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...reduction.notice import Message, Notice
+from ..checksum import sha256_of
 from ..errors import InputError
 from ..text_encoding import LEGACY_ENCODINGS, marked_encoding, unmarked_encoding
 from .choosing import choose_columns, count_roles
@@ -133,21 +134,21 @@ def _open_sheets(path: Path, options: Options) -> Iterator[tuple[list[Sheet], st
         start = file.read(_CHUNK_BYTES)
     refuse_foreign(path, start)
     if start.startswith((_ARCHIVE, _OLD_OFFICE)):
-        yield _open_workbook(path, options, start.startswith(_ARCHIVE)), _checksum(path)
+        yield _open_workbook(path, options, start.startswith(_ARCHIVE)), sha256_of(path)
     elif start.startswith(b"TDSm"):
         from .formats.tdms import open_tdms
 
         with open_tdms(path) as sheets:
-            yield sheets, _checksum(path)
+            yield sheets, sha256_of(path)
     elif start.startswith((b"\x89HDF", b"MATLAB 7.3 MAT-file")):
         from .formats.hdf5 import open_hdf5
 
         with open_hdf5(path, is_matlab=start.startswith(b"MATLAB")) as sheets:
-            yield sheets, _checksum(path)
+            yield sheets, sha256_of(path)
     elif start.startswith(b"MATLAB 5.0 MAT-file"):
         from .formats.matlab import open_matlab
 
-        yield open_matlab(path), _checksum(path)
+        yield open_matlab(path), sha256_of(path)
     else:
         sha256, encoding = scan_text(path)
         yield [_open_text(path, start, encoding, options)], sha256
@@ -177,11 +178,6 @@ def _open_text(path: Path, start: bytes, encoding: str, options: Options) -> She
     sheet = open_delimited(path, path.name, encoding, options)
     head = replace(sheet.head, guessed_encoding=LEGACY_ENCODINGS.get(encoding, ""))
     return replace(sheet, head=head)
-
-
-def _checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def scan_text(path: Path) -> tuple[str, str]:

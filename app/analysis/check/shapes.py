@@ -185,11 +185,10 @@ def _read_load_columns(
             remedy = setting("block=1", "block=all")
             raise InputError(Notice("block_unclear", name=head.name, titles=listed, setting=remedy))
         parts = [(f"{head.name}, {titles[n]}", groups[n]) for n in chosen]
-    files = []
+    files, missed = [], opened.without_blocks() if len(groups) == 1 else []
     for name, part in parts:
         if not (file := _of_columns(path, columns, weights, opened, head, part)):
             return []
-        missed = opened.without_blocks() if len(groups) == 1 else []
         files.append(replace(file, name=name, warnings=(*file.warnings, *missed)))
     return files
 

@@ -12,7 +12,7 @@ from ....reduction.notice import Notice
 from ....reduction.values import Array
 from ...errors import InputError
 from ..options import InputOptions
-from ..spans import Span, samples_in, spans_for
+from ..spans import Span, names_for, samples_in, spans_for
 
 Measure = Callable[[Array, Sequence[slice] | None], MeasuredSeries]  # of speeds, and chosen samples
 
@@ -98,9 +98,7 @@ def measure_chosen(
 ) -> MeasuredSeries:
     """Measure a log over the stretches and rests that are given, and find those that are not."""
     stretches, rests = spans_for(options.stretches, name), spans_for(options.rests or (), name)
-    is_restless = options.rests == () or not {name, name.partition("#")[0]}.isdisjoint(
-        options.restless
-    )
+    is_restless = options.rests == () or not names_for(name).isdisjoint(options.restless)
     finds_rests = not (rests or is_restless)
     if not (options.speeds_m_s or stretches) and finds_rests:
         return measure(speed_m_s, None)
